@@ -1,0 +1,48 @@
+package engine
+
+import "math/bits"
+
+// Each power of two is cut into 2^histogramBits buckets, so a bucket's middle is
+// within 0.8% of all that it holds.
+const histogramBits = 6
+
+// histogram counts times in buckets that it finds by shifts, not logarithms.
+type histogram struct {
+	// belowNever is Never minus the least time, so that the zero value is empty.
+	belowNever, greatest Time
+	buckets              [(64 - histogramBits) << histogramBits]int64
+}
+
+func (h *histogram) add(t Time) {
+	shift := uint(bits.Len64(uint64(t)|1<<histogramBits) - histogramBits - 1)
+	h.buckets[shift<<histogramBits+uint(t>>(shift&63))]++
+	h.belowNever = max(h.belowNever, Never-t)
+	h.greatest = max(h.greatest, t)
+}
+
+func (h *histogram) count() (n int64) {
+	for _, count := range h.buckets[:] {
+		n += count
+	}
+	return n
+}
+
+// quantiles returns nearest-rank quantiles of the n times, in seconds. They are
+// given in ascending thousandths.
+func (h *histogram) quantiles(n int64, thousandths ...int64) []float64 {
+	values := make([]float64, len(thousandths))
+	bucket, seen := -1, int64(0)
+	for i, share := range thousandths {
+		if n == 0 {
+			values[i] = null
+			continue
+		}
+		for rank := (n*share + 999) / 1000; seen < rank; seen += h.buckets[bucket] {
+			bucket++
+		}
+		shift := max(bucket>>histogramBits-1, 0)
+		middle := Time(bucket-shift<<histogramBits)<<shift + Time(1)<<shift/2
+		values[i] = seconds(min(max(middle, Never-h.belowNever), h.greatest))
+	}
+	return values
+}

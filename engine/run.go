@@ -1,0 +1,148 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/spingrid/spingrid/engine/param"
+)
+
+// Revision is part of every run's identity. It rises when a change to the engine
+// changes results.
+const Revision = 1
+
+// Job is all that one run needs.
+type Job struct {
+	Policy   *PolicyKind
+	Values   param.Values
+	Workload Workload
+	Seed     Seed
+
+	// Interval is the step of the timeline; 0 records none. It changes no other figure.
+	Interval Time
+	// Devices asks for Result.Devices.
+	Devices bool
+	// Requests, if not nil, receives every request in order of arrival, in batches
+	// that are valid during the call. Its error ends the run.
+	Requests func([]Served) error
+	// Watch, if not nil, sees every I/O as it is issued. It is for tests.
+	Watch func(IO)
+}
+
+// IO is one I/O on one device.
+type IO struct {
+	// Device counts from 0, in the order the devices were added.
+	Device        int
+	Op            Op
+	Address, Size int64
+	Issued, End   Time
+}
+
+// Run simulates the job. If ctx ends first it returns soon, with ctx's error. A
+// panic in the policy or the workload is returned as an error too.
+func Run(ctx context.Context, job Job) (result *Result, err error) {
+	s := &Sim{ctx: ctx, job: &job, watch: job.Watch}
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case stop:
+			err = cause.err
+		default:
+			err = fmt.Errorf("at %v of simulated time: bug in policy %s or its workload: %v", s.now, job.Policy.Name, cause)
+		}
+	}()
+	s.shape = job.Workload.Shape()
+	s.own = make([]ownColumn, len(job.Policy.Columns))
+	s.timeline.start(job.Interval, s.shape.Duration)
+	if job.Requests != nil {
+		s.log = &requestLog{sink: job.Requests}
+	}
+
+	policy := job.Policy.New(s, job.Values)
+	for stream := job.Workload.Open(job.Seed); ; {
+		stopOn(ctx.Err())
+		batch, err := stream.Next()
+		stopOn(err)
+		if len(batch) == 0 {
+			return s.finish(), nil
+		}
+		s.serve(policy, batch)
+	}
+}
+
+// serve is the hot loop.
+func (s *Sim) serve(policy Policy, batch []Request) {
+	if s.log != nil {
+		s.log.arrive(batch)
+	}
+	for i := range batch {
+		r := &batch[i]
+		if r.At >= s.quietUntil || r.At < s.now {
+			s.advance(r.At)
+		}
+		s.now = r.At
+		s.touchedData = false
+		if done := policy.Serve(r); done >= r.At {
+			s.meter.record(&s.meter.current, r.Op(), done-r.At, s.touchedData)
+			if s.log != nil {
+				s.log.answer(s.arrived, done, s.touchedData)
+			}
+		} else if done != Later {
+			s.Failf("the policy answered a request before it arrived")
+		}
+		s.arrived++
+	}
+	if s.log != nil {
+		s.log.flush()
+	}
+}
+
+// advance fires the timers that are due by t and closes the intervals that end before it.
+func (s *Sim) advance(t Time) {
+	if t < s.now || t > s.shape.Duration {
+		s.Failf("the workload has a request at %v, out of order or after its end", t)
+	}
+	for {
+		due, edge := s.events.next(), s.timeline.edge
+		switch {
+		case due <= min(t, edge):
+			s.fireNext()
+		case edge < t:
+			s.closeInterval()
+		default:
+			s.quietUntil = min(due, edge+1)
+			return
+		}
+	}
+}
+
+func (s *Sim) fireNext() {
+	if s.fired++; s.fired%4096 == 0 {
+		stopOn(s.ctx.Err())
+	}
+	e := s.events.pop()
+	s.now = e.at
+	s.touchedData = false
+	s.timers[e.timer](e.slot)
+}
+
+// finish closes the books at the end of the span, then follows held requests to
+// their answers.
+func (s *Sim) finish() *Result {
+	s.advance(s.shape.Duration)
+	s.closeInterval()
+	var devices []DeviceRow
+	if s.job.Devices {
+		devices = s.deviceRows()
+	}
+	for s.held > 0 && len(s.events) > 0 {
+		s.fireNext()
+	}
+	if unanswered := s.arrived - s.meter.answered(); unanswered != 0 || s.held != 0 {
+		s.Failf("the policy left %d requests without an answer", unanswered)
+	}
+	if s.log != nil {
+		s.log.flush()
+	}
+	return &Result{Figures: s.figures(), Timeline: s.timelineRows(), Devices: devices}
+}

@@ -1,0 +1,102 @@
+package engine
+
+import (
+	"context"
+	"fmt"
+)
+
+// Sim is one run, as its policy sees it.
+type Sim struct {
+	now Time
+	// quietUntil is the first time at which a timer or the timeline needs attention.
+	quietUntil Time
+	// touchedData is whether the request in hand has used a data disk.
+	touchedData bool
+	shape       Shape
+	spinning    Ratio
+	meter       meter
+
+	events   eventHeap
+	sequence uint64
+	timers   []func(slot uint32)
+	fired    uint64
+	arrived  int64
+	held     int
+
+	devices      []*Device
+	spareDevices []Device
+	own          []ownColumn
+	timeline     timeline
+	log          *requestLog
+	watch        func(IO)
+
+	ctx context.Context
+	job *Job
+}
+
+// Now is the simulated time.
+func (s *Sim) Now() Time { return s.now }
+
+// Shape describes the workload.
+func (s *Sim) Shape() Shape { return s.shape }
+
+// Rand returns the run's random stream for one purpose, from its start.
+func (s *Sim) Rand(purpose string) *Rand { return s.job.Seed.Rand(purpose) }
+
+// Rehearsal returns an independent draw of the workload, for a policy to learn
+// from without seeing the run's own future. It is nil for a trace.
+func (s *Sim) Rehearsal() Stream {
+	if !s.shape.Seeded {
+		return nil
+	}
+	// No run has a negative repeat.
+	return s.job.Workload.Open(Seed{Sweep: s.job.Seed.Sweep, Repeat: -1 - s.job.Seed.Repeat})
+}
+
+// stop carries the error that ends a run up to [Run].
+type stop struct{ err error }
+
+// Failf ends the run with an error that names the simulated time. It does not return.
+func (s *Sim) Failf(format string, args ...any) {
+	panic(stop{fmt.Errorf("at %v of simulated time: %w", s.now, fmt.Errorf(format, args...))})
+}
+
+func stopOn(err error) {
+	if err != nil {
+		panic(stop{err})
+	}
+}
+
+// Held is a request whose answer is still to come.
+type Held struct {
+	Request
+	number      int64
+	interval    int32
+	touchedData bool
+}
+
+// Hold takes the request being served off the engine's hands. The policy returns
+// [Later] from Serve, and calls [Sim.Answer] exactly once afterwards.
+func (s *Sim) Hold(r *Request) Held {
+	s.held++
+	return Held{Request: *r, number: s.arrived, interval: int32(len(s.timeline.rows)), touchedData: s.touchedData}
+}
+
+// Answer says when the client of a held request has its answer. Client I/O issued
+// since the timer fired, or since the previous Answer, is taken to be this request's.
+func (s *Sim) Answer(h *Held, done Time) {
+	if done < s.now || s.held == 0 {
+		s.Failf("the policy answered a request twice, or in the past")
+	}
+	s.held--
+	touchedData := h.touchedData || s.touchedData
+	s.touchedData = false
+	tally := &s.meter.current
+	if int(h.interval) < len(s.timeline.rows) {
+		tally = &s.timeline.rows[h.interval].tally
+	}
+	s.meter.record(tally, h.Op(), done-h.At, touchedData)
+	if s.log != nil {
+		s.log.answer(h.number, done, touchedData)
+	}
+}

@@ -1,0 +1,5 @@
+package policies
+
+import "github.com/spingrid/spingrid/engine"
+
+var archives = []*engine.PolicyKind{}
