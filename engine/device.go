@@ -164,6 +164,9 @@ func (d *Device) doSpecial(op Op, address, size int64) Time {
 // spinning up counts as spinning.
 func (d *Device) Spinning() bool { return d.wakeAt <= d.sim.now && d.sim.now <= d.sleepAt }
 
+// Busy reports whether the device has I/O that has not ended.
+func (d *Device) Busy() bool { return d.sim.now < d.freeAt }
+
 // StoppedSince is when a disk that is not spinning began to spin down.
 func (d *Device) StoppedSince() Time {
 	if d.sim.now < d.wakeAt {

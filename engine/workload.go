@@ -27,8 +27,8 @@ type Shape struct {
 	Duration Time
 	// Blocks is true if requests address byte ranges, not whole objects.
 	Blocks bool
-	// Bytes is the room that one copy of the data needs: the size of all objects,
-	// or the end of the highest byte range.
+	// Bytes is the room that one copy of the data needs: the sum of each object's
+	// greatest size, or the end of the highest byte range.
 	Bytes int64
 	// LargestRequest is the greatest Request.Size.
 	LargestRequest int64

@@ -6,9 +6,10 @@ import (
 	"slices"
 
 	"github.com/spingrid/spingrid/engine"
+	"github.com/spingrid/spingrid/policies/internal/array"
 )
 
 // All returns the built-in policies.
 func All() []*engine.PolicyKind {
-	return slices.Concat(tiers, archives)
+	return slices.Concat([]*engine.PolicyKind{array.Normal, array.MAID, array.RAPoSDA}, tiers, archives)
 }

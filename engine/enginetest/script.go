@@ -11,11 +11,13 @@ import (
 func Objects(duration engine.Time, requests ...engine.Request) engine.Workload {
 	s := newScript(duration, requests)
 	items := map[int64]uint32{}
+	sizes := map[int64]int64{}
 	for i, r := range s.requests {
 		if _, seen := items[r.Address]; !seen {
 			items[r.Address] = uint32(len(items))
-			s.shape.Bytes += r.Size
 		}
+		s.shape.Bytes += max(r.Size-sizes[r.Address], 0)
+		sizes[r.Address] = max(r.Size, sizes[r.Address])
 		s.requests[i].Item = items[r.Address]
 	}
 	return s

@@ -1,0 +1,124 @@
+package workload
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/spingrid/spingrid/engine"
+	"github.com/spingrid/spingrid/engine/portable"
+)
+
+// rankSampler draws Zipf ranks in constant time, with a set-up that grows only
+// with the logarithm of their number. rand.Zipf would not do: it needs s > 1, and
+// its bits differ between processors.
+//
+// Ranks are grouped in steps, each at most a sixteenth wider than its start. An
+// alias table picks a step as if all its ranks were as likely as its first, a rank
+// in it is drawn evenly, and rejection takes away the excess. The result is exact.
+type rankSampler struct {
+	steps []rankStep
+	picks []aliasPick
+	s     float64
+	// continuous draws a real x from the density x^-s on [1, n) and floors it.
+	continuous bool
+}
+
+type rankStep struct {
+	first, width uint32
+	// sure is the chance of acceptance at the step's far end.
+	sure float64
+}
+
+// aliasPick stands for its own step below keep, and for the other one above it.
+type aliasPick struct {
+	keep  uint64
+	other uint64
+}
+
+func newRankSampler(n int64, s float64, continuous bool) *rankSampler {
+	r := &rankSampler{s: s, continuous: continuous}
+	end := n + 1
+	if continuous {
+		end = max(n, 2)
+	}
+	r.steps = make([]rankStep, 0, 20*bits.Len64(uint64(n)))
+	weights := make([]float64, 0, cap(r.steps))
+	for first, height := int64(1), 1.0; first < end; {
+		width := min(max(first/16, 1), end-first)
+		nextHeight := portable.Pow(float64(first+width), -s)
+		step, weight := rankStep{first: uint32(first), width: uint32(width), sure: 1}, float64(float64(width)*height)
+		if width > 1 {
+			step.sure = nextHeight / height
+		} else if continuous {
+			weight = float64(weight * unitArea(float64(first), s))
+		}
+		r.steps, weights = append(r.steps, step), append(weights, weight)
+		first, height = first+width, nextHeight
+	}
+	r.picks = newAliasTable(weights)
+	return r
+}
+
+// unitArea is the integral of (x/k)^-s from k to k+1.
+func unitArea(k, s float64) float64 {
+	span := portable.Log((k + 1) / k)
+	y := float64((1 - s) * span)
+	growth := 1 + float64(y*(0.5+y/6)) // (e^y − 1)/y, where the subtraction would cancel
+	if math.Abs(y) > 1e-4 {
+		growth = (portable.Exp(y) - 1) / y
+	}
+	return float64(k * span * growth)
+}
+
+// newAliasTable pairs each light weight with a heavy one that tops it up to the mean.
+func newAliasTable(weights []float64) []aliasPick {
+	total := 0.0
+	for _, w := range weights {
+		total += w
+	}
+	picks := make([]aliasPick, len(weights))
+	light, heavy := make([]int, 0, len(weights)), make([]int, 0, len(weights))
+	file := func(i int) {
+		if weights[i] < 1 {
+			light = append(light, i)
+		} else {
+			heavy = append(heavy, i)
+		}
+	}
+	for i := range weights {
+		picks[i].other = uint64(i)
+		weights[i] = float64(weights[i] / total * float64(len(weights)))
+		file(i)
+	}
+	for len(light) > 0 && len(heavy) > 0 {
+		l, h := light[len(light)-1], heavy[len(heavy)-1]
+		light, heavy = light[:len(light)-1], heavy[:len(heavy)-1]
+		picks[l] = aliasPick{keep: uint64(int64(weights[l]*0x1p63)) << 1, other: uint64(h)}
+		weights[h] = (weights[h] + weights[l]) - 1
+		file(h)
+	}
+	return picks
+}
+
+// draw returns a rank, from 1.
+func (r *rankSampler) draw(random *engine.Rand) int64 {
+	for {
+		i, rest := bits.Mul64(random.Uint64(), uint64(len(r.picks)))
+		pick := r.picks[i]
+		_, kept := bits.Sub64(rest, pick.keep, 0)
+		step := &r.steps[pick.other^(pick.other^i)&-kept] // no branch: it would be a coin toss
+		offset, fraction := bits.Mul64(random.Uint64(), uint64(step.width))
+		rank := int64(step.first) + int64(offset)
+		chance := random.Float64()
+		if chance < step.sure {
+			return rank
+		}
+		x := float64(rank)
+		if r.continuous {
+			x += float64(float64(int64(fraction>>11)) * 0x1p-53)
+		}
+		if chance < portable.Pow(float64(step.first)/x, r.s) {
+			return rank
+		}
+	}
+}
