@@ -1,0 +1,167 @@
+// Package atomicfile replaces a file so that a reader, or whoever comes after a
+// crash, finds the old content or the new and never a part.
+package atomicfile
+
+import (
+	"bufio"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"syscall"
+
+	"github.com/spingrid/spingrid/results/internal/fault"
+)
+
+// The ending keeps a temporary file out of globs such as *.parquet.
+const suffix = ".spingrid-tmp"
+
+// Write replaces the file at path with what fill writes. If anything fails, the
+// old file stays. A failed write counts even if fill ignores it.
+func Write(path string, fill func(io.Writer) error) error {
+	f, err := Create(path)
+	if err != nil {
+		return err
+	}
+	defer f.Discard()
+	if err := fill(f); err != nil {
+		return err
+	}
+	return Commit(f)
+}
+
+// WriteBytes is [Write] for content that is already in memory.
+func WriteBytes(path string, data []byte) error {
+	return Write(path, func(w io.Writer) error {
+		_, err := w.Write(data)
+		return err
+	})
+}
+
+// File is the new content of a path. It is buffered, and remembers its first error.
+type File struct {
+	path   string
+	temp   *os.File
+	buffer *bufio.Writer
+	synced bool
+}
+
+// Create starts a temporary file beside path. Defer [File.Discard].
+func Create(path string) (*File, error) {
+	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
+		return nil, fmt.Errorf("cannot write %s: it is a folder, link or device, not a plain file", path)
+	}
+	f := &File{path: path}
+	name := filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+"."+rand.Text()[:8]+suffix)
+	err := fault.Do("create", name, func() (err error) {
+		f.temp, err = os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+		return err
+	})
+	if err != nil {
+		return nil, f.explain(err)
+	}
+	f.buffer = bufio.NewWriterSize(unbuffered{f.temp}, 256<<10)
+	return f, nil
+}
+
+type unbuffered struct{ file *os.File }
+
+func (u unbuffered) Write(p []byte) (int, error) {
+	if err := fault.Write(u.file, p); err != nil {
+		return 0, err
+	}
+	return len(p), nil
+}
+
+func (f *File) Write(p []byte) (int, error) {
+	n, err := f.buffer.Write(p)
+	return n, f.explain(err)
+}
+
+// Sync ends the writing and makes the content durable, under its temporary name.
+func (f *File) Sync() error {
+	if f.synced {
+		return nil
+	}
+	err := f.buffer.Flush()
+	if err == nil {
+		err = fault.Do("sync", f.temp.Name(), f.temp.Sync)
+	}
+	if err == nil {
+		// A network file system may report a full disk only now.
+		err = fault.Do("close", f.temp.Name(), f.temp.Close)
+	}
+	f.synced = err == nil
+	return f.explain(err)
+}
+
+// Discard drops the new content. After [Commit] it does nothing.
+func (f *File) Discard() {
+	_ = f.temp.Close()
+	_ = os.Remove(f.temp.Name())
+}
+
+// explain names the file that the user knows in place of the temporary one.
+func (f *File) explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	if errors.As(err, new(*fs.PathError)) || errors.As(err, new(*os.LinkError)) {
+		err = errors.Unwrap(err)
+	}
+	return fmt.Errorf("cannot write %s: %w", f.path, err)
+}
+
+// Commit puts files of one folder in place, in order. None is renamed until all
+// are durable.
+func Commit(files ...*File) error {
+	if len(files) == 0 {
+		return nil
+	}
+	for _, f := range files {
+		if err := f.Sync(); err != nil {
+			return err
+		}
+	}
+	for _, f := range files {
+		if err := fault.Do("rename", f.path, func() error { return os.Rename(f.temp.Name(), f.path) }); err != nil {
+			return f.explain(err)
+		}
+	}
+	return SyncDir(filepath.Dir(files[0].path))
+}
+
+// SyncDir makes a folder's list of names durable, where the system can.
+func SyncDir(dir string) error {
+	return fault.Do("sync", dir, func() error {
+		if runtime.GOOS == "windows" {
+			return nil
+		}
+		d, err := os.Open(dir)
+		if err == nil {
+			err = errors.Join(d.Sync(), d.Close())
+		}
+		if errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.EINVAL) || errors.Is(err, fs.ErrPermission) {
+			return nil
+		}
+		return err
+	})
+}
+
+// RemoveLeftovers removes the temporary files that a killed process left for the
+// named files of dir. Nobody may be writing those.
+func RemoveLeftovers(dir string, names ...string) {
+	entries, _ := os.ReadDir(dir)
+	for _, entry := range entries {
+		for _, name := range names {
+			if strings.HasPrefix(entry.Name(), "."+name+".") && strings.HasSuffix(entry.Name(), suffix) {
+				_ = os.Remove(filepath.Join(dir, entry.Name()))
+			}
+		}
+	}
+}
