@@ -1,0 +1,121 @@
+package layout
+
+import (
+	"context"
+	"iter"
+
+	"github.com/spingrid/spingrid/grid/sweep"
+)
+
+// State is how far a run has come.
+type State int
+
+// A run that failed is not tried again within one execution.
+const (
+	Missing State = iota
+	Failed
+	Finished
+)
+
+// Store knows the runs so far.
+type Store interface {
+	State(sweep.RunID) (State, error)
+	// Figures is engine.Result.Figures of a finished run.
+	Figures(sweep.RunID) ([]float64, error)
+}
+
+// Demand is the runs that belong in one folder's tables. Under precision it grows
+// as results come in.
+type Demand struct {
+	*Layout
+	store Store
+	// repeats is how many each case has, of which division may give some to other shards.
+	repeats  []int32
+	division *division
+	shard    int
+	rule     *rule
+}
+
+// Demand returns that of shard number `shard`, from 0, of `shards`. interval gives
+// the 95% interval that precision goes by.
+func (l *Layout) Demand(store Store, shard, shards int, interval func([]float64) (mean, low, high float64)) *Demand {
+	d := &Demand{Layout: l, store: store, repeats: make([]int32, len(l.cases)), shard: shard}
+	if shards > 1 {
+		d.division = l.divide(shards)
+	}
+	precise := l.Sweep.Precision != nil
+	for i := range d.repeats {
+		if !precise || d.owns(i, 0) {
+			d.repeats[i] = int32(l.Sweep.Repeats)
+		}
+	}
+	if precise {
+		d.division = nil
+		d.rule = &rule{Precision: *l.Sweep.Precision, interval: interval, points: make([]point, len(l.cases))}
+	}
+	return d
+}
+
+func (d *Demand) owns(index, repeat int) bool {
+	return d.division == nil || d.division.shardOf(index, repeat) == d.shard
+}
+
+// Includes is whether the run is in demand.
+func (d *Demand) Includes(index, repeat int) bool {
+	return repeat < int(d.repeats[index]) && d.owns(index, repeat)
+}
+
+// Len is the number of runs in demand.
+func (d *Demand) Len() (runs int) {
+	for i, repeats := range d.repeats {
+		for repeat := range int(repeats) {
+			if d.owns(i, repeat) {
+				runs++
+			}
+		}
+	}
+	return runs
+}
+
+// All yields each run in demand, as a case and a repeat, in grid order.
+func (d *Demand) All() iter.Seq2[*sweep.Case, int] {
+	return func(yield func(*sweep.Case, int) bool) {
+		for i, repeats := range d.repeats {
+			var c *sweep.Case
+			for repeat := range int(repeats) {
+				if !d.owns(i, repeat) {
+					continue
+				}
+				if c == nil {
+					c = d.Sweep.Case(i)
+				}
+				if !yield(c, repeat) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// Missing returns the runs in demand that the store lacks, in grid order. Under
+// precision it first adds the repeats that the results so far call for, so the
+// sweep is at its end only when nothing is missing.
+func (d *Demand) Missing(ctx context.Context) ([]Run, error) {
+	if d.rule != nil {
+		return d.refine(ctx)
+	}
+	var missing []Run
+	for c, repeat := range d.All() {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		state, err := d.store.State(c.RunID(repeat))
+		if err != nil {
+			return nil, err
+		}
+		if state == Missing {
+			missing = append(missing, Run{Case: int32(c.Index), Repeat: int32(repeat), Rows: 1})
+		}
+	}
+	return missing, nil
+}

@@ -1,0 +1,196 @@
+package layout
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/spingrid/spingrid/engine"
+	"github.com/spingrid/spingrid/grid/sweep"
+)
+
+// rule is a precision block at work. A case gets the least number of repeats, from
+// its floor up, whose interval is tight enough. The floor is the sweep's repeats,
+// and for a baseline the most that any of its partners has.
+//
+// That number depends on the results alone, not on when they came or what else is
+// stored. It never falls when the floor rises, so the shards that borrow a baseline
+// for their own partners do, between them, just what one execution would.
+type rule struct {
+	sweep.Precision
+	interval func([]float64) (mean, low, high float64)
+	points   []point
+}
+
+type point struct {
+	// values has the metric of the first `seen` repeats, without the nulls.
+	values []float64
+	seen   int32
+	// settled is the number of repeats that was found to be enough.
+	settled int32
+	failed  bool
+	// loose is the relative half-width of the interval, if the cap cut it short.
+	loose float64
+}
+
+const saving = "energy_saving"
+
+func (d *Demand) refine(ctx context.Context) (missing []Run, err error) {
+	// Baselines come second, when their floors are known.
+	for _, baselines := range []bool{false, true} {
+		for i, p := range d.cases {
+			if (int(p.baseline) == i) != baselines || d.rule.points[i].settled == d.repeats[i] {
+				continue
+			}
+			if err := ctx.Err(); err != nil {
+				return nil, err
+			}
+			if missing, err = d.advance(d.Sweep.Case(i), missing); err != nil {
+				return nil, err
+			}
+			if p.baseline >= 0 {
+				d.repeats[p.baseline] = max(d.repeats[p.baseline], d.repeats[i])
+			}
+		}
+	}
+	slices.SortFunc(missing, func(a, b Run) int { return cmp.Or(cmp.Compare(a.Case, b.Case), cmp.Compare(a.Repeat, b.Repeat)) })
+	return missing, nil
+}
+
+// advance adds repeats to a case until it is settled or has to wait for a run.
+func (d *Demand) advance(c *sweep.Case, missing []Run) ([]Run, error) {
+	p, repeats := &d.rule.points[c.Index], &d.repeats[c.Index]
+	var baseline *sweep.Case
+	if d.rule.Metric == saving && c.Baseline >= 0 && c.Baseline != c.Index {
+		baseline = d.Sweep.Case(c.Baseline)
+	}
+	for ; ; *repeats++ {
+		for ; p.seen < *repeats; p.seen++ {
+			value, state, err := d.metric(c, baseline, int(p.seen))
+			if err != nil {
+				return nil, err
+			}
+			if state == Missing {
+				return d.appendMissing(missing, c, p.seen, *repeats, 1)
+			}
+			p.failed = p.failed || state == Failed
+			if !math.IsNaN(value) {
+				p.values = append(p.values, value)
+			}
+		}
+		if p.loose = d.rule.looseness(p); p.loose == 0 || int(*repeats) >= d.rule.MaxRepeats {
+			break
+		}
+	}
+	p.settled = *repeats
+	if c.Baseline != c.Index {
+		p.values = nil
+	}
+	return missing, nil
+}
+
+// looseness is 0 if more repeats are not needed, or would not help: after a
+// failure, or where the metric does not apply.
+func (r *rule) looseness(p *point) float64 {
+	if p.failed || len(p.values) == 0 {
+		return 0
+	}
+	if len(p.values) == 1 {
+		return math.Inf(1)
+	}
+	mean, low, high := r.interval(p.values)
+	if half := (high - low) / 2; half > r.Within*math.Abs(mean) {
+		return half / math.Abs(mean)
+	}
+	return 0
+}
+
+// metric is NaN where it is null. With a baseline it is the saving against that.
+func (d *Demand) metric(c, baseline *sweep.Case, repeat int) (float64, State, error) {
+	if baseline == nil {
+		return d.figure(c, repeat, d.rule.Metric)
+	}
+	energy, state, err := d.figure(c, repeat, "energy_j")
+	if state != Finished || err != nil {
+		return energy, state, err
+	}
+	reference, state, err := d.figure(baseline, repeat, "energy_j")
+	if reference == 0 {
+		reference = math.NaN()
+	}
+	return 1 - energy/reference, state, err
+}
+
+func (d *Demand) figure(c *sweep.Case, repeat int, name string) (float64, State, error) {
+	id := c.RunID(repeat)
+	state, err := d.store.State(id)
+	column := figureIndex(c.Policy, name)
+	if state != Finished || err != nil || column < 0 {
+		return math.NaN(), state, err
+	}
+	figures, err := d.store.Figures(id)
+	if err != nil {
+		return math.NaN(), state, err
+	}
+	return figures[column], state, nil
+}
+
+// figureIndex is -1 for a column of another policy's.
+func figureIndex(policy *engine.PolicyKind, name string) int {
+	named := func(c engine.Column) bool { return c.Name == name }
+	if own := slices.IndexFunc(policy.Columns, named); own >= 0 {
+		return len(engine.RunColumns()) + own
+	}
+	return slices.IndexFunc(engine.RunColumns(), named)
+}
+
+func (d *Demand) appendMissing(missing []Run, c *sweep.Case, from, to, rows int32) ([]Run, error) {
+	for repeat := from; repeat < to; repeat++ {
+		state, err := d.store.State(c.RunID(int(repeat)))
+		if err != nil {
+			return nil, err
+		}
+		if state == Missing {
+			missing = append(missing, Run{Case: int32(c.Index), Repeat: repeat, Rows: rows})
+		}
+	}
+	return missing, nil
+}
+
+// Ahead adds to what Missing returned the repeats that may be needed next, for
+// workers that would otherwise be idle. They reach the tables only if they are needed.
+func (d *Demand) Ahead(missing []Run, workers int) (runs []Run, err error) {
+	if d.rule == nil || len(missing) == 0 || len(missing) >= workers {
+		return missing, nil
+	}
+	open := slices.CompactFunc(slices.Clone(missing), func(a, b Run) bool { return a.Case == b.Case })
+	each := (workers - len(missing)) / len(open)
+	for _, r := range open {
+		from := d.repeats[r.Case]
+		if missing, err = d.appendMissing(missing, d.Sweep.Case(int(r.Case)), from, int32(min(int(from)+each, d.rule.MaxRepeats)), 0); err != nil {
+			return nil, err
+		}
+	}
+	return missing, nil
+}
+
+// Loose is a case that reached max_repeats before its interval was tight enough.
+type Loose struct {
+	Case int
+	// Within is the half-width of its interval, as a share of the mean.
+	Within float64
+}
+
+// Loose lists them in grid order.
+func (d *Demand) Loose() (loose []Loose) {
+	if d.rule == nil {
+		return nil
+	}
+	for i, p := range d.rule.points {
+		if p.loose > 0 && p.settled == d.repeats[i] {
+			loose = append(loose, Loose{Case: i, Within: p.loose})
+		}
+	}
+	return loose
+}
