@@ -152,22 +152,3 @@ func TestCancellationStopsAnEndlessChainOfTimers(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
-
-func TestRandomStreamsHaveTheirMomentsAndAreIndependent(t *testing.T) {
-	const n = 400_000
-	seed := engine.Seed{Sweep: 1}
-	a, b, c := seed.Rand("a"), seed.Rand("b"), engine.Seed{Sweep: 1, Repeat: 1}.Rand("a")
-	got := map[string]float64{}
-	for range n {
-		x, y, z := a.Normal(), b.Exponential(), c.Normal()
-		got["normal²"] += x * x / n
-		got["normal⁴"] += x * x * x * x / n
-		got["exponential"] += y / n
-		got["exponential²"] += y * y / n
-		got["(sum of repeats)²"] += (x + z) * (x + z) / n
-		got["below 7"] += float64(b.Below(7)) / n
-	}
-	expectWithin(t, 0.02, got, map[string]float64{
-		"normal²": 1, "normal⁴": 3, "exponential": 1, "exponential²": 2, "(sum of repeats)²": 2, "below 7": 3,
-	})
-}

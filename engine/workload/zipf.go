@@ -2,10 +2,8 @@ package workload
 
 import (
 	"context"
-	"math/bits"
 
 	"github.com/spingrid/spingrid/engine"
-	"github.com/spingrid/spingrid/engine/index"
 	"github.com/spingrid/spingrid/engine/param"
 )
 
@@ -61,124 +59,4 @@ func newZipf(_ context.Context, v param.Values) (engine.Workload, error) {
 
 func (z *zipf) Shape() engine.Shape { return z.shape }
 
-func (z *zipf) Open(seed engine.Seed) engine.Stream {
-	s := &zipfStream{
-		zipf:       z,
-		arrivals:   seed.Rand("arrivals"),
-		popularity: seed.Rand("popularity"),
-		operation:  seed.Rand("operation"),
-		placement:  seed.Rand("placement").Uint64(),
-		ranks:      newRankSampler(z.files, z.s, z.continuous),
-		batch:      make([]engine.Request, min(batchSize, z.shape.Requests+16)),
-		popular:    make([]uint32, min(z.files, z.shape.Requests/z.phases/8, 1<<15)),
-		phaseEnd:   -1,
-	}
-	if z.files <= 8*z.shape.Requests {
-		s.itemByFile = make([]uint32, z.files)
-	}
-	s.next = s.gap()
-	return s
-}
-
-type zipfStream struct {
-	*zipf
-	arrivals, popularity, operation *engine.Rand
-	placement                       uint64
-	ranks                           *rankSampler
-	batch                           []engine.Request
-	// next is the arrival that no batch has taken yet.
-	next engine.Time
-
-	phaseEnd engine.Time
-	fileOf   permutation
-	// popular holds file+1 for this phase's best ranks, to spare them the permutation.
-	popular []uint32
-
-	// Items are numbered through itemByFile, which holds item+1, where the run is
-	// long enough to pay for a slot for every file, and otherwise through items.
-	itemByFile []uint32
-	itemCount  uint32
-	items      index.Index
-}
-
-func (s *zipfStream) gap() engine.Time {
-	return engine.Time(float64(s.arrivals.Exponential()*s.meanGap) + 0.5)
-}
-
-// Next works in passes, which lets the processor overlap one request's cache
-// misses and long divisions with the next one's.
-func (s *zipfStream) Next() ([]engine.Request, error) {
-	if s.next > s.shape.Duration {
-		return nil, nil
-	}
-	if s.next > s.phaseEnd {
-		s.enterPhase()
-	}
-	n, at := 0, s.next
-	for ; n < len(s.batch) && at <= s.phaseEnd; n++ {
-		r := &s.batch[n]
-		r.At, r.Size, r.Write = at, s.fileSize, s.operation.Float64() >= s.readRatio
-		at += s.gap()
-	}
-	s.next = at
-	batch := s.batch[:n]
-	for i := range batch {
-		batch[i].Address = s.file(s.ranks.draw(s.popularity) - 1)
-	}
-	s.numberItems(batch)
-	return batch, nil
-}
-
-// enterPhase moves to the phase of the next arrival: floor(time × phases / duration).
-func (s *zipfStream) enterPhase() {
-	duration := int64(s.shape.Duration)
-	phase, _ := mulDiv(int64(s.next), s.phases, duration)
-	phase = min(phase, s.phases-1)
-	end, rest := mulDiv(phase+1, duration, s.phases)
-	if rest == 0 && phase < s.phases-1 {
-		end--
-	}
-	s.phaseEnd = engine.Time(end)
-	s.fileOf = newPermutation(s.files, s.placement, uint64(phase))
-	clear(s.popular)
-}
-
-func mulDiv(a, b, divisor int64) (quotient, rest int64) {
-	high, low := bits.Mul64(uint64(a), uint64(b))
-	q, r := bits.Div64(high, low, uint64(divisor))
-	return int64(q), int64(r)
-}
-
-func (s *zipfStream) file(rank int64) int64 {
-	if rank >= int64(len(s.popular)) {
-		return s.fileOf.at(rank)
-	}
-	if s.popular[rank] == 0 {
-		s.popular[rank] = uint32(s.fileOf.at(rank) + 1)
-	}
-	return int64(s.popular[rank] - 1)
-}
-
-func (s *zipfStream) numberItems(batch []engine.Request) {
-	if s.itemByFile == nil {
-		for i := range batch {
-			batch[i].Item = s.items.Number(batch[i].Address)
-		}
-		return
-	}
-	for i := range batch {
-		batch[i].Item = s.itemByFile[batch[i].Address]
-	}
-	for i := range batch {
-		r := &batch[i]
-		if r.Item == 0 {
-			slot := &s.itemByFile[r.Address]
-			if *slot == 0 {
-				s.itemCount++
-				*slot = s.itemCount
-			}
-			r.Item = *slot
-		}
-		r.Item--
-	}
-}
+func (z *zipf) Open(seed engine.Seed) engine.Stream { return newZipfStream(z, seed) }

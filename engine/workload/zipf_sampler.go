@@ -3,6 +3,7 @@ package workload
 import (
 	"math"
 	"math/bits"
+	"slices"
 
 	"github.com/spingrid/spingrid/engine"
 	"github.com/spingrid/spingrid/engine/portable"
@@ -17,16 +18,18 @@ import (
 // in it is drawn evenly, and rejection takes away the excess. The result is exact.
 type rankSampler struct {
 	steps []rankStep
-	picks []aliasPick
-	s     float64
+	// shares are the steps' chances of being picked.
+	shares []float64
+	picks  []aliasPick
+	s      float64
 	// continuous draws a real x from the density x^-s on [1, n) and floors it.
 	continuous bool
 }
 
 type rankStep struct {
 	first, width uint32
-	// sure is the chance of acceptance at the step's far end.
-	sure float64
+	// sure is the chance of acceptance at the step's far end, in units of 2^-63.
+	sure uint64
 }
 
 // aliasPick stands for its own step below keep, and for the other one above it.
@@ -46,16 +49,23 @@ func newRankSampler(n int64, s float64, continuous bool) *rankSampler {
 	for first, height := int64(1), 1.0; first < end; {
 		width := min(max(first/16, 1), end-first)
 		nextHeight := portable.Pow(float64(first+width), -s)
-		step, weight := rankStep{first: uint32(first), width: uint32(width), sure: 1}, float64(float64(width)*height)
+		step, weight := rankStep{first: uint32(first), width: uint32(width), sure: 1 << 63}, float64(float64(width)*height)
 		if width > 1 {
-			step.sure = nextHeight / height
+			step.sure = scaledChance(nextHeight / height)
 		} else if continuous {
 			weight = float64(weight * unitArea(float64(first), s))
 		}
 		r.steps, weights = append(r.steps, step), append(weights, weight)
 		first, height = first+width, nextHeight
 	}
-	r.picks = newAliasTable(weights)
+	total := 0.0
+	for _, weight := range weights {
+		total += weight
+	}
+	for i := range weights {
+		weights[i] /= total
+	}
+	r.shares, r.picks = weights, newAliasTable(slices.Clone(weights))
 	return r
 }
 
@@ -71,11 +81,8 @@ func unitArea(k, s float64) float64 {
 }
 
 // newAliasTable pairs each light weight with a heavy one that tops it up to the mean.
+// The weights sum to 1, and are used up.
 func newAliasTable(weights []float64) []aliasPick {
-	total := 0.0
-	for _, w := range weights {
-		total += w
-	}
 	picks := make([]aliasPick, len(weights))
 	light, heavy := make([]int, 0, len(weights)), make([]int, 0, len(weights))
 	file := func(i int) {
@@ -87,13 +94,13 @@ func newAliasTable(weights []float64) []aliasPick {
 	}
 	for i := range weights {
 		picks[i].other = uint64(i)
-		weights[i] = float64(weights[i] / total * float64(len(weights)))
+		weights[i] = float64(weights[i] * float64(len(weights)))
 		file(i)
 	}
 	for len(light) > 0 && len(heavy) > 0 {
 		l, h := light[len(light)-1], heavy[len(heavy)-1]
 		light, heavy = light[:len(light)-1], heavy[:len(heavy)-1]
-		picks[l] = aliasPick{keep: uint64(int64(weights[l]*0x1p63)) << 1, other: uint64(h)}
+		picks[l] = aliasPick{keep: scaledChance(weights[l]) << 1, other: uint64(h)}
 		weights[h] = (weights[h] + weights[l]) - 1
 		file(h)
 	}
@@ -107,18 +114,39 @@ func (r *rankSampler) draw(random *engine.Rand) int64 {
 		pick := r.picks[i]
 		_, kept := bits.Sub64(rest, pick.keep, 0)
 		step := &r.steps[pick.other^(pick.other^i)&-kept] // no branch: it would be a coin toss
-		offset, fraction := bits.Mul64(random.Uint64(), uint64(step.width))
+		// What is left of the random bits once they have chosen the rank is still uniform.
+		offset, chance := bits.Mul64(random.Uint64(), uint64(step.width))
 		rank := int64(step.first) + int64(offset)
-		chance := random.Float64()
-		if chance < step.sure {
-			return rank
-		}
-		x := float64(rank)
-		if r.continuous {
-			x += float64(float64(int64(fraction>>11)) * 0x1p-53)
-		}
-		if chance < portable.Pow(float64(step.first)/x, r.s) {
+		if chance>>1 < step.sure || chance>>1 < r.acceptance(step, rank, random) {
 			return rank
 		}
 	}
+}
+
+func (r *rankSampler) acceptance(step *rankStep, rank int64, random *engine.Rand) uint64 {
+	x := float64(rank)
+	if r.continuous {
+		x += random.Float64()
+	}
+	return scaledChance(portable.Pow(float64(step.first)/x, r.s))
+}
+
+// scaledChance is p in units of 2^-63. NaN, from a step too unlikely to be drawn, is 0.
+func scaledChance(p float64) uint64 {
+	switch {
+	case p >= 1:
+		return 1 << 63
+	case p > 0:
+		return uint64(int64(p * 0x1p63))
+	}
+	return 0
+}
+
+// distinct estimates how many different ranks come up in so many draws, to within about a half.
+func (r *rankSampler) distinct(draws int64) int64 {
+	total := 0.0
+	for i, step := range r.steps {
+		total += min(float64(step.width), float64(r.shares[i]*float64(draws)))
+	}
+	return int64(total)
 }
