@@ -29,6 +29,9 @@ type Sweep struct {
 	Axes               []AxisColumn
 	// Policies are those of Systems, in order of first use.
 	Policies []*engine.PolicyKind
+	// Revisions are those of the models in use, by names such as "engine",
+	// "policy raposda" and "workload zipf".
+	Revisions map[string]int
 
 	// Precision is nil if every case gets exactly Repeats runs.
 	Precision *Precision
@@ -58,6 +61,10 @@ type AxisColumn struct {
 	// TwinOf names the column of text whose quantities this one gives as numbers:
 	// "memory" for memory_bytes.
 	TwinOf string `json:"twin_of,omitempty"`
+	// Axis is the axis as declared: "disks" for disks_data and disks_cache.
+	Axis string `json:"axis"`
+	// Workload is true if some workload uses the axis.
+	Workload bool `json:"workload"`
 }
 
 // Precision asks for more repeats of each case, until the 95% interval of Metric
