@@ -59,15 +59,28 @@ func Run(ctx context.Context, job Job) (result *Result, err error) {
 	}
 
 	policy := job.Policy.New(s, job.Values)
-	for stream := job.Workload.Open(job.Seed); ; {
-		stopOn(ctx.Err())
-		batch, err := stream.Next()
-		stopOn(err)
-		if len(batch) == 0 {
-			return s.finish(), nil
-		}
+	stream := s.open(job.Seed)
+	for batch := stream.next(); len(batch) > 0; batch = stream.next() {
 		s.serve(policy, batch)
 	}
+	return s.finish(), nil
+}
+
+// runStream ends the run when its workload fails or its context ends.
+type runStream struct {
+	ctx    context.Context
+	stream Stream
+}
+
+func (s *Sim) open(seed Seed) runStream { return runStream{s.ctx, s.job.Workload.Open(seed)} }
+
+func (r runStream) Next() ([]Request, error) { return r.next(), nil }
+
+func (r runStream) next() []Request {
+	stopOn(r.ctx.Err())
+	batch, err := r.stream.Next()
+	stopOn(err)
+	return batch
 }
 
 // serve is the hot loop.

@@ -152,3 +152,18 @@ func TestCancellationStopsAnEndlessChainOfTimers(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestResidentsAreTheObjectsFirstRead(t *testing.T) {
+	written := read(1, 7)
+	written.Write = true
+	var residents []int64
+	enginetest.Run(t, enginetest.Job(t, policy(func(sim *engine.Sim) serveFunc {
+		for r := range sim.Residents() {
+			residents = append(residents, r.Address)
+		}
+		return func(r *engine.Request) engine.Time { return r.At }
+	}), nil, enginetest.Objects(sec(9), read(0, 5), written, read(2, 7), read(3, 5), read(4, 2))))
+	if !slices.Equal(residents, []int64{5, 2}) {
+		t.Errorf("residents are %v", residents)
+	}
+}

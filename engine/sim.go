@@ -43,16 +43,6 @@ func (s *Sim) Shape() Shape { return s.shape }
 // Rand returns the run's random stream for one purpose, from its start.
 func (s *Sim) Rand(purpose string) *Rand { return s.job.Seed.Rand(purpose) }
 
-// Rehearsal returns an independent draw of the workload, for a policy to learn
-// from without seeing the run's own future. It is nil for a trace.
-func (s *Sim) Rehearsal() Stream {
-	if !s.shape.Seeded {
-		return nil
-	}
-	// No run has a negative repeat.
-	return s.job.Workload.Open(Seed{Sweep: s.job.Seed.Sweep, Repeat: -1 - s.job.Seed.Repeat})
-}
-
 // stop carries the error that ends a run up to [Run].
 type stop struct{ err error }
 

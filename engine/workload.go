@@ -36,6 +36,8 @@ type Shape struct {
 	Requests int64
 	// Seeded is true if the requests depend on the seed; a trace's do not.
 	Seeded bool
+	// StartsEmpty is true if every object is known to be written before it is read.
+	StartsEmpty bool
 	// Warnings tell the user what was skipped or repaired in the input.
 	Warnings []string
 }

@@ -1,0 +1,244 @@
+package array
+
+import (
+	"encoding/binary"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/spingrid/spingrid/engine"
+	"github.com/spingrid/spingrid/engine/enginetest"
+	"github.com/spingrid/spingrid/engine/param"
+)
+
+func read(at int, file int64) engine.Request {
+	return engine.Request{At: time.Duration(at) * time.Second, Address: file, Size: 1e6}
+}
+
+func write(at int, file int64) engine.Request {
+	r := read(at, file)
+	r.Write = true
+	return r
+}
+
+// roundDisk serves a 1MB file in 1 s, spins up in 5 s and spins down in 2 s.
+func roundDisk(t testing.TB) param.Values {
+	return enginetest.Device(t, "deskstar-7k2000", settings{
+		"rpm": 60, "seek": "250ms", "overhead": 0, "transfer_rate": "4MB/s", "spin_up_time": 5, "spin_down_time": 2,
+	})
+}
+
+// capture returns a kind that also hands each policy it builds to found.
+func capture(kind *engine.PolicyKind, found func(*engine.Sim, engine.Policy) engine.Policy) *engine.PolicyKind {
+	wrapped := *kind
+	wrapped.New = func(sim *engine.Sim, v param.Values) engine.Policy { return found(sim, kind.New(sim, v)) }
+	return &wrapped
+}
+
+// Data disks are devices 0 to 3 and the cache disk is device 4. An I/O reads
+// "device:operation file issued-ended", in lower case if no client waits for it.
+func TestScriptedFiles(t *testing.T) {
+	for _, c := range []struct {
+		name      string
+		kind      *engine.PolicyKind
+		settings  settings
+		requests  []engine.Request
+		ios       string
+		responses []float64
+		figures   map[string]float64
+	}{
+		{
+			"normal writes every copy and reads the primary", Normal, nil,
+			[]engine.Request{read(50, 4), write(50, 3)},
+			"0:R4 50-51, 3:W3 50-51, 0:W3 50-52", []float64{1, 2}, map[string]float64{"cache_hit_ratio": 0, "spin_downs": 0},
+		},
+		{
+			"a pending fill neither hits nor holds up the cache disk", MAID, nil,
+			[]engine.Request{write(0, 2), read(20, 1), read(21, 2), read(22, 1), read(26, 1)},
+			"4:W2 0-1, 1:R1 20-26, 4:R2 21-22, 1:R1 22-27, 4:w1 26-27, 4:R1 26-28", []float64{1, 6, 1, 5, 2},
+			map[string]float64{"cache_hit_ratio": 0.5, "dirty_bytes": 2e6},
+		},
+		{
+			"dirty blocks follow a miss, and a write cancels a fill", MAID, nil,
+			[]engine.Request{write(0, 0), read(20, 1), write(21, 1)},
+			"4:W0 0-1, 1:R1 20-26, 1:w0 20-27, 4:W1 21-22", []float64{1, 6, 1}, map[string]float64{"dirty_bytes": 3e6},
+		},
+		{
+			"evicting a dirty block flushes its disks in the background", MAID, settings{"cache_size": "2MB"},
+			[]engine.Request{write(0, 0), write(1, 1), write(20, 2)},
+			"4:W0 0-1, 4:W1 1-2, 0:w0 20-26, 1:w0 20-26, 1:w1 20-27, 4:W2 20-21", []float64{1, 1, 1}, map[string]float64{"spin_ups": 2},
+		},
+		{
+			"write-through waits for the data disks", MAID, settings{"writes": "through"},
+			[]engine.Request{write(20, 0), read(30, 0)},
+			"4:w0 20-21, 0:W0 20-26, 1:W0 20-26, 4:R0 30-31", []float64{6, 1}, map[string]float64{"dirty_bytes": 0},
+		},
+		{
+			"a file too large for the cache goes to its data disks", MAID, settings{"cache_size": "1kB"},
+			[]engine.Request{write(0, 0), read(5, 0)},
+			"0:W0 0-1, 1:W0 0-1, 0:R0 5-6", []float64{1, 1}, nil,
+		},
+		{
+			"memory answers, and overwriting takes no room", RAPoSDA, settings{"memory_size": "4MB"},
+			[]engine.Request{write(20, 0), write(21, 0), read(22, 0)},
+			"", []float64{1e-5, 1e-5, 1e-5}, map[string]float64{"memory_hit_ratio": 1, "buffer_overflows": 0, "dirty_bytes": 2e6},
+		},
+		{
+			// Disk 1 owns the primary that overflows. Disk 0 spins, and has data in that
+			// memory. Flushing disk 1 relieves the backup's region, so disk 2 sleeps on.
+			"an overflow wakes one disk and flushes the spinning ones", RAPoSDA, settings{"memory_size": "4MB"},
+			[]engine.Request{write(0, 0), read(20, 4), write(30, 1)},
+			"0:R4 20-26, 4:w4 26-27, 1:W0 30-36, 1:w1 30-37, 0:w0 30-31, 4:w0 36-37", []float64{1e-5, 6, 7},
+			map[string]float64{"buffer_overflows": 1, "dirty_bytes": 1e6, "spin_ups": 2},
+		},
+		{
+			"a read takes the fuller spinning disk, the only spinning one, or the longest stopped", RAPoSDA, settings{"cache_disks": 0},
+			[]engine.Request{write(0, 1), read(1, 0), read(11, 0), read(40, 1+4), read(80, 3)},
+			"1:R0 1-2, 1:R0 11-12, 2:R5 40-46, 3:R3 80-86", []float64{1e-5, 1, 1, 6, 6}, map[string]float64{"spinning_ratio": 0.5},
+		},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			s := settings{"data_disks": 4, "disk": roundDisk(t)}
+			maps.Copy(s, c.settings)
+			out := enginetest.Run(t, enginetest.Job(t, c.kind, s, enginetest.Objects(100*time.Second, c.requests...)))
+			var ios []string
+			for _, io := range out.IOs {
+				ios = append(ios, fmt.Sprintf("%d:%c%d %v-%v", io.Device, "RWrw"[io.Op], io.Address, io.Issued.Seconds(), io.End.Seconds()))
+			}
+			if got := strings.Join(ios, ", "); got != c.ios {
+				t.Errorf("I/O was\n%s, want\n%s", got, c.ios)
+			}
+			for i, want := range c.responses {
+				near(t, fmt.Sprint("response ", i), out.Requests[i].Response.Seconds(), want, 0)
+			}
+			for name, want := range c.figures {
+				near(t, name, out.Figures[name], want, 0)
+			}
+		})
+	}
+}
+
+func TestNeighbouringBlocksOnADeviceMakeOneIO(t *testing.T) {
+	// Stripes 0 and 2 are neighbours on disk 0, as blocks 0, 2 and 4 are on the first cache disk.
+	request := engine.Request{Address: 500, Size: 5000}
+	again := request
+	again.At = time.Second
+	out := enginetest.Run(t, enginetest.Job(t, MAID, settings{"data_disks": 2, "cache_disks": 2, "stripe_size": 2000, "block_size": 1000},
+		enginetest.Blocks(time.Minute, request, again)))
+	var got []string
+	for _, io := range out.IOs {
+		got = append(got, fmt.Sprintf("%d:%c%d+%d", io.Device, "RWrw"[io.Op], io.Address, io.Size))
+	}
+	if want := []string{"0:R500+3000", "1:R0+2000", "2:w0+3000", "3:w0+3000", "2:R500+2500", "3:R0+2500"}; !slices.Equal(got, want) {
+		t.Errorf("I/O was %v, want %v", got, want)
+	}
+}
+
+// Figures 1 and 2 of the 2013 paper: six disks, three memories and three copies.
+// Every region is full when one more write arrives for disk 0.
+func TestThe2013PapersSixDisks(t *testing.T) {
+	for _, c := range []struct {
+		layout, thresholds, size string
+		primaries                []int // the memory of each disk's primary
+		woken                    []int
+		relieved                 []string
+	}{
+		{"dga", "fix", "18MB", []int{0, 0, 1, 1, 2, 2}, []int{0, 1, 2}, []string{"CM0 r0", "CM0 r1", "CM1 r0", "CM1 r1", "CM1 r2", "CM2 r2"}},
+		{"cs", "fix", "18MB", []int{0, 1, 2, 0, 1, 2}, []int{0, 1, 2},
+			[]string{"CM0 r0", "CM0 r1", "CM0 r2", "CM1 r0", "CM1 r1", "CM1 r2", "CM2 r0", "CM2 r1", "CM2 r2"}},
+		// Figure 4: thresholds of 2.4, 3 and 3.6MB, so only the primary overflows.
+		{"dga", "var", "27MB", []int{0, 0, 1, 1, 2, 2}, []int{0}, []string{"CM0 r0", "CM0 r1", "CM1 r2"}},
+	} {
+		var system *raposda
+		kind := capture(RAPoSDA, func(_ *engine.Sim, p engine.Policy) engine.Policy {
+			system = p.(*raposda)
+			return p
+		})
+		var requests []engine.Request
+		for file := range int64(7) {
+			requests = append(requests, write(50, file))
+		}
+		out := enginetest.Run(t, enginetest.Job(t, kind, settings{
+			"data_disks": 6, "replicas": 3, "memories": 3, "cache_disks": 0, "memory_size": c.size, "layout": c.layout, "thresholds": c.thresholds,
+		}, enginetest.Objects(time.Minute, requests...)))
+
+		var woken []int
+		var relieved []string
+		for _, io := range out.IOs {
+			primary := int(io.Address % 6)
+			replica := (io.Device - primary + 6) % 6
+			woken = append(woken, io.Device)
+			relieved = append(relieved, fmt.Sprintf("CM%d r%d", (c.primaries[primary]+replica)%3, replica))
+		}
+		slices.Sort(relieved)
+		if diff := cmp.Diff([]any{c.woken, c.relieved}, []any{slices.Compact(woken), slices.Compact(relieved)}); diff != "" {
+			t.Errorf("%s, %s: %s", c.layout, c.thresholds, diff)
+		}
+		for primary, first := range c.primaries {
+			for replica := range 3 {
+				if home := system.memory.slots[system.buffer.slot((primary+replica)%6, replica)]; int(home.memory) != (first+replica)%3 {
+					t.Errorf("%s: copy %d of disk %d is in memory %d", c.layout, replica, primary, home.memory)
+				}
+			}
+		}
+	}
+}
+
+func TestThresholdsAreExact(t *testing.T) {
+	v := enginetest.Bind(t, RAPoSDA.Params, settings{"replicas": 3, "memories": 3, "memory_size": "90MB", "thresholds": "var", "alpha": 0.3})
+	if got := []int64{threshold(v, 0), threshold(v, 1), threshold(v, 2)}; !slices.Equal(got, []int64{7e6, 10e6, 13e6}) {
+		t.Errorf("thresholds are %v", got)
+	}
+}
+
+func TestCacheMissesEqualLibCacheSims(t *testing.T) {
+	data, err := os.ReadFile(enginetest.PublicTrace(t, "cloudphysics/cloudPhysicsIO.oracleGeneral.bin"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	// A second apart, so that every fill is issued before the next request.
+	var requests []engine.Request
+	for record := range slices.Chunk(data, 24) {
+		requests = append(requests, engine.Request{
+			At: time.Duration(len(requests)) * time.Second, Address: int64(binary.LittleEndian.Uint64(record[4:])), Size: 1,
+		})
+	}
+	w := enginetest.Objects(time.Duration(len(requests))*time.Second, requests...)
+	for eviction, misses := range map[string][]float64{
+		"lru":  {100215, 94823, 91527, 79438, 72053, 48994},
+		"fifo": {101495, 95520, 91581, 79210, 72229, 49142},
+	} {
+		for i, size := range []int{100, 1000, 5000, 10000, 20000, 40000} {
+			for _, kind := range []*engine.PolicyKind{MAID, RAPoSDA} {
+				got := figures(t, kind, settings{"cache_size": size, "eviction": eviction, "idle_timeout": "never"}, w)
+				near(t, fmt.Sprint(kind.Name, " ", eviction, " ", size), (1-got["cache_hit_ratio"])*got["reads"], misses[i], 1e-6)
+			}
+		}
+	}
+}
+
+func TestBadSettingsAreRefused(t *testing.T) {
+	files, blocks := engine.Shape{Bytes: 1e12}, engine.Shape{Blocks: true, Bytes: 1e12, LargestRequest: 1 << 35}
+	for _, c := range []struct {
+		settings settings
+		shape    engine.Shape
+		want     string
+	}{
+		{settings{"replicas": 3}, files, "share a power supply"},
+		{settings{"data_disks": 1}, files, "need as many data disks"},
+		{settings{"data_disks": 2}, engine.Shape{Bytes: 2e12 + 1}, "does not fit"},
+		{settings{"cache_size": "3TB"}, files, "more than 1 cache disks"},
+		{settings{"block_size": "3MB"}, blocks, "straddle"},
+		{nil, blocks, "pieces"},
+	} {
+		if err := RAPoSDA.Check(enginetest.Bind(t, RAPoSDA.Params, c.settings), c.shape); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("%v: got %v, want an error with %q", c.settings, err, c.want)
+		}
+	}
+}
