@@ -1,5 +1,8 @@
 package policies
 
-import "github.com/spingrid/spingrid/engine"
+import (
+	"github.com/spingrid/spingrid/engine"
+	"github.com/spingrid/spingrid/policies/internal/dht"
+)
 
-var archives = []*engine.PolicyKind{}
+var archives = []*engine.PolicyKind{dht.DHT, dht.Hashed}
