@@ -10,6 +10,13 @@ type Policy interface {
 	Serve(r *Request) Time
 }
 
+// Warmer is a [Policy] whose state is too large for the processor's nearer caches.
+type Warmer interface {
+	// Warm is shown the next few hundred requests, and reads the state that they will
+	// need, so that those cache misses overlap. It must change no result.
+	Warm(upcoming []Request)
+}
+
 // Later is what [Policy.Serve] returns for a request that it holds.
 const Later Time = -1
 

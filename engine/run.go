@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/spingrid/spingrid/engine/param"
 )
@@ -10,6 +11,9 @@ import (
 // Revision is part of every run's identity. It rises when a change to the engine
 // changes results.
 const Revision = 1
+
+// warmAhead requests, and the state that they touch, fit the first-level cache.
+const warmAhead = 256
 
 // Job is all that one run needs.
 type Job struct {
@@ -59,9 +63,18 @@ func Run(ctx context.Context, job Job) (result *Result, err error) {
 	}
 
 	policy := job.Policy.New(s, job.Values)
+	warmer, _ := policy.(Warmer)
 	stream := s.open(job.Seed)
 	for batch := stream.next(); len(batch) > 0; batch = stream.next() {
-		s.serve(policy, batch)
+		for part := range slices.Chunk(batch, warmAhead) {
+			if warmer != nil {
+				warmer.Warm(part)
+			}
+			s.serve(policy, part)
+		}
+		if s.log != nil {
+			s.log.flush()
+		}
 	}
 	return s.finish(), nil
 }
@@ -104,9 +117,6 @@ func (s *Sim) serve(policy Policy, batch []Request) {
 			s.Failf("the policy answered a request before it arrived")
 		}
 		s.arrived++
-	}
-	if s.log != nil {
-		s.log.flush()
 	}
 }
 

@@ -1,5 +1,7 @@
 package engine
 
+import "math/bits"
+
 // Timer calls a policy back at simulated times, each time with a value of its own.
 // Calls that are due together come in the order they were set, and before a
 // request that arrives at that time. Setting one allocates nothing.
@@ -49,8 +51,12 @@ type event struct {
 	timer, slot uint32
 }
 
-func (e *event) before(other *event) bool {
-	return e.at < other.at || e.at == other.at && e.sequence < other.sequence
+// earlier is 1 if e comes before other, else 0. As one long subtraction it has no
+// branch to mispredict.
+func (e *event) earlier(other *event) int {
+	_, borrow := bits.Sub64(e.sequence, other.sequence, 0)
+	_, borrow = bits.Sub64(uint64(e.at), uint64(other.at), borrow)
+	return int(borrow)
 }
 
 // eventHeap is a binary heap. container/heap would box every event.
@@ -60,7 +66,7 @@ func (h *eventHeap) push(e event) {
 	*h = append(*h, e)
 	events := *h
 	i := len(events) - 1
-	for i > 0 && e.before(&events[(i-1)/2]) {
+	for i > 0 && e.earlier(&events[(i-1)/2]) == 1 {
 		events[i] = events[(i-1)/2]
 		i = (i - 1) / 2
 	}
@@ -74,10 +80,9 @@ func (h *eventHeap) pop() event {
 	*h = events[:n]
 	i := 0
 	for child := 1; child < n; child = 2*i + 1 {
-		if child+1 < n && events[child+1].before(&events[child]) {
-			child++
-		}
-		if !events[child].before(&last) {
+		// events[n] is still last, so choosing it ends the loop.
+		child += events[child+1].earlier(&events[child])
+		if events[child].earlier(&last) == 0 {
 			break
 		}
 		events[i] = events[child]

@@ -82,12 +82,14 @@ func (q *backlog) flush(disk int, op engine.Op) (end engine.Time) {
 	}
 	q.waiting[disk] = copies[:0]
 	clear(q.slots(disk))
+	// In a loop of its own, the cache misses of these long-untouched blocks overlap.
+	for _, c := range copies {
+		blocks[c.item].unwritten &^= 1 << c.replica
+	}
 	for len(copies) > 0 {
 		address, size, n := q.addressOf(copies[0]), int64(0), 0
 		for ; n == 0 || q.data.stripe != 0 && n < len(copies) && q.addressOf(copies[n]) == address+size; n++ {
-			b := &blocks[copies[n].item]
-			b.unwritten &^= 1 << copies[n].replica
-			size += b.size
+			size += blocks[copies[n].item].size
 		}
 		end = q.data.disks[disk].Do(op, address, size)
 		if q.written != nil {

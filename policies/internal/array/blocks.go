@@ -22,6 +22,12 @@ func (b *block) cached() bool { return b.stamp&1 != 0 }
 // outdate cancels any pending copy of the block to its cache disk.
 func (b *block) outdate() { b.stamp += 2 }
 
+// onDiskAt is when the writes issued so far for a buffered block will have ended.
+// Such a block is on no cache disk, so the time is kept in place of its links.
+func (b *block) onDiskAt() engine.Time { return engine.Time(b.newer)<<32 | engine.Time(b.older) }
+
+func (b *block) setOnDiskAt(t engine.Time) { b.newer, b.older = uint32(t>>32), uint32(t) }
+
 // piece is the part of a request that lies in one block.
 type piece struct {
 	item           uint32
@@ -44,6 +50,8 @@ type blockTable struct {
 	blockSize int64
 	groups    index.Index
 	pieces    []piece
+	// warmth keeps the compiler from dropping reads that only warm the cache.
+	warmth uint32
 }
 
 func newBlockTable(sim *engine.Sim, blockSize int64, reserved int) *blockTable {
@@ -52,6 +60,22 @@ func newBlockTable(sim *engine.Sim, blockSize int64, reserved int) *blockTable {
 		t.blockSize = blockSize
 	}
 	return t
+}
+
+// warm reads the blocks of upcoming requests.
+func (t *blockTable) warm(upcoming []engine.Request) {
+	var warmth uint32
+	for i := range upcoming {
+		item := upcoming[i].Item + t.reserved
+		if t.blockSize != 0 {
+			group, _ := t.groups.Find(upcoming[i].Address / t.blockSize >> groupBits)
+			item = group<<groupBits + t.reserved
+		}
+		if int(item) < len(t.blocks) {
+			warmth += t.blocks[item].stamp
+		}
+	}
+	t.warmth = warmth
 }
 
 // split cuts a request into pieces, which are valid until the next call.

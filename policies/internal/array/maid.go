@@ -40,6 +40,8 @@ func newMAID(sim *engine.Sim, v param.Values) engine.Policy {
 	return m
 }
 
+func (m *maid) Warm(upcoming []engine.Request) { m.cache.warm(upcoming) }
+
 func (m *maid) Serve(r *engine.Request) engine.Time {
 	switch pieces := m.cache.split(r); {
 	case !r.Write:

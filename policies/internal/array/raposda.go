@@ -6,7 +6,6 @@ import (
 
 	"github.com/spingrid/spingrid/engine"
 	"github.com/spingrid/spingrid/engine/param"
-	"github.com/spingrid/spingrid/policies/internal/dense"
 )
 
 // RAPoSDA, the Replica-Assisted Power Saving Disk Array (Hikida, Le and Yokota,
@@ -53,8 +52,6 @@ type raposda struct {
 	buffer  *backlog
 	memory  *memories
 	latency engine.Time
-	// onDiskAt is, by item, when the last write issued so far will have ended.
-	onDiskAt []engine.Time
 
 	overflows                 *engine.Counter
 	memoryHits, cacheDiskHits *engine.Ratio
@@ -71,6 +68,8 @@ func newRAPoSDA(sim *engine.Sim, v param.Values) engine.Policy {
 	s.memory = newMemories(s.buffer, v)
 	return s
 }
+
+func (s *raposda) Warm(upcoming []engine.Request) { s.cache.warm(upcoming) }
 
 func (s *raposda) Serve(r *engine.Request) engine.Time {
 	pieces := s.cache.split(r)
@@ -136,9 +135,12 @@ func (s *raposda) betterToRead(disk, than int) bool {
 func (s *raposda) write(pieces []piece) (done engine.Time) {
 	tookRoom := false
 	for i := range pieces {
-		p := &pieces[i]
-		s.cache.blocks[p.item].outdate()
-		s.cache.drop(p.item)
+		p, b := &pieces[i], &s.cache.blocks[pieces[i].item]
+		b.outdate()
+		if b.cached() {
+			s.cache.drop(p.item)
+		}
+		b.setOnDiskAt(0)
 		tookRoom = s.buffer.put(p) || tookRoom
 	}
 	if !tookRoom || !s.memory.anyOverflows() {
@@ -161,10 +163,10 @@ func (s *raposda) write(pieces []piece) (done engine.Time) {
 func (s *raposda) cacheWhenOnDisk(copies []waitingCopy, end engine.Time) {
 	at := end
 	for _, c := range copies {
-		s.onDiskAt = dense.Grow(s.onDiskAt, c.item)
-		onDisk := max(s.onDiskAt[c.item], end)
-		s.onDiskAt[c.item] = onDisk
-		if s.cache.blocks[c.item].unwritten != 0 {
+		b := &s.cache.blocks[c.item]
+		onDisk := max(b.onDiskAt(), end)
+		if b.unwritten != 0 {
+			b.setOnDiskAt(onDisk)
 			continue
 		}
 		if onDisk != at {
