@@ -1,0 +1,194 @@
+package tier
+
+import (
+	"errors"
+
+	"github.com/spingrid/spingrid/engine"
+	"github.com/spingrid/spingrid/engine/index"
+	"github.com/spingrid/spingrid/engine/param"
+)
+
+// Flashcache is a set-associative write-back cache, after the design notes of
+// Mohan Srinivasan's driver. A read miss is served by the disk and then copied to
+// the SSD. A write goes to the SSD alone, and reaches the disk later.
+var Flashcache = &engine.PolicyKind{
+	Name:     "flashcache",
+	Doc:      "A set-associative write-back cache of blocks on the SSD",
+	Revision: 1,
+	Params: []param.Param{
+		diskParam, ssdParam, ssdSizeParam,
+		{Name: "block_size", Type: param.Size, Default: "4KiB", Min: "512", Max: "1GiB", Doc: "Unit that is cached"},
+		{Name: "set_size", Type: param.Int, Default: "512", Min: "1", Max: "100000000", Doc: "Blocks in a set; as many neighbouring blocks share one"},
+		{Name: "eviction", Type: param.Text, Default: "fifo", Choices: []string{"fifo", "lru"}, Doc: "Which block leaves a full set"},
+		{Name: "dirty_threshold", Type: param.Float, Default: "0.2", Min: "0", Max: "1", Doc: "Share of a set that may be dirty before it is cleaned in the background"},
+		{Name: "partial_blocks", Type: param.Text, Default: "bypass", Choices: []string{"bypass", "cache"},
+			Doc: "Whether a piece of a request that is not a whole block goes to the disk, or is cached"},
+	},
+	Columns: columns,
+	Check:   checkFlashcache,
+	New:     newFlashcache,
+}
+
+// maxLines bounds a run's memory, which is about 60 bytes a line in use.
+const maxLines = 200_000_000
+
+func checkFlashcache(v param.Values, workload engine.Shape) error {
+	errs := []error{checkPair(v, workload, "block_size")}
+	size, block := v.Int("ssd_size"), v.Int("block_size")
+	if size/block < v.Int("set_size") {
+		errs = append(errs, param.Errorf("ssd_size", "raise it, or lower set_size or block_size",
+			"an SSD of %s is smaller than one set of %d blocks of %s", param.FormatSize(size), v.Int("set_size"), param.FormatSize(block)))
+	}
+	lines := min(size, workload.Bytes) / block
+	if lines > maxLines && workload.Requests > maxLines/(workload.LargestRequest/block+2) {
+		errs = append(errs, param.Errorf("ssd_size", "lower it, or raise block_size",
+			"a run could cache %d blocks, and the limit is %d", lines, maxLines))
+	}
+	return errors.Join(errs...)
+}
+
+type flashcache struct {
+	sim       *engine.Sim
+	disk, ssd drive
+	scores    scores
+
+	blockSize, setSize, setCount int64
+	lru, cachePartial            bool
+	// dirtyLimit is the most dirty blocks that a set may keep.
+	dirtyLimit int
+
+	setNumbers index.Index
+	sets       []*set
+
+	request   transfer
+	fillTimer *engine.Timer[*set]
+	cleaner   cleaner
+}
+
+func newFlashcache(sim *engine.Sim, v param.Values) engine.Policy {
+	c := &flashcache{
+		sim: sim, scores: newScores(sim), blockSize: v.Int("block_size"), setSize: v.Int("set_size"),
+		lru: v.Is("eviction", "lru"), cachePartial: v.Is("partial_blocks", "cache"),
+	}
+	c.disk = addDisk(sim, v)
+	c.ssd = addSSD(sim, v, &c.scores)
+	c.setCount = v.Int("ssd_size") / c.blockSize / c.setSize
+	// 0.29 × 100 is just below 29, whereas 29 / 100 is 0.29.
+	threshold := v.Float("dirty_threshold")
+	c.dirtyLimit = int(threshold * float64(c.setSize))
+	if float64(c.dirtyLimit+1)/float64(c.setSize) <= threshold {
+		c.dirtyLimit++
+	}
+	c.fillTimer = engine.NewTimer(sim, c.fill)
+	c.cleaner.timer = engine.NewTimer(sim, c.cleanNext)
+	return c
+}
+
+// piece is the bytes [from, to) of one block.
+type piece struct {
+	block    int64
+	from, to int32
+}
+
+func (c *flashcache) whole(block int64) piece { return piece{block, 0, int32(c.blockSize)} }
+
+func (c *flashcache) Serve(r *engine.Request) engine.Time {
+	c.request.begin(r)
+	var s *set
+	block, from := r.Address/c.blockSize, r.Address%c.blockSize
+	for left, leftInSet := r.Size, int64(0); left > 0; block, from = block+1, 0 {
+		if leftInSet == 0 {
+			s, leftInSet = c.setOf(block), c.setSize-block%c.setSize
+		}
+		size := min(left, c.blockSize-from)
+		left, leftInSet = left-size, leftInSet-1
+		switch p := (piece{block, int32(from), int32(from + size)}); {
+		case size < c.blockSize && !c.cachePartial:
+			c.bypass(s, p)
+		case r.Write:
+			c.write(s, p)
+		default:
+			c.read(s, p)
+		}
+	}
+	return c.finishRequest()
+}
+
+func (c *flashcache) setOf(block int64) *set {
+	number := block / c.setSize % c.setCount
+	i := c.setNumbers.Number(number)
+	if int(i) == len(c.sets) {
+		c.sets = append(c.sets, newSet(number*c.setSize*c.blockSize))
+	}
+	return c.sets[i]
+}
+
+func (c *flashcache) read(s *set, p piece) {
+	i := c.use(s, p.block)
+	switch l := &s.lines[i]; {
+	case l.state == filling:
+		// The block is already on its way from the disk, and passes through memory.
+		c.request.waitUntil(l.busyUntil)
+	case l.state != empty && l.from <= p.from && p.to <= l.to:
+		c.toSSD(s, i, p)
+	default:
+		c.vacate(s, i)
+		l.piece = c.whole(p.block)
+		c.toDisk(l.piece)
+		c.request.missed(s, i)
+	}
+}
+
+func (c *flashcache) write(s *set, p piece) {
+	i := c.use(s, p.block)
+	l := &s.lines[i]
+	if l.state == empty && l.busyUntil > c.sim.Now() {
+		c.request.blocked = true
+		c.request.waitUntil(l.busyUntil)
+	}
+	// A line holds one range of its block, so a piece that does not adjoin it replaces it.
+	if (l.state == clean || l.state == dirty) && p.from <= l.to && l.from <= p.to {
+		l.from, l.to = min(l.from, p.from), max(l.to, p.to)
+	} else {
+		c.vacate(s, i)
+		l.piece = p
+	}
+	if l.state != dirty || c.lru {
+		s.setState(i, dirty)
+	}
+	c.toSSD(s, i, p)
+	c.cleaner.note(s, c.dirtyLimit)
+}
+
+func (c *flashcache) bypass(s *set, p piece) {
+	if i := s.find(p.block); i != noLine {
+		c.vacate(s, i)
+		s.invalidate(i)
+	}
+	c.toDisk(p)
+}
+
+// use returns the block's line. If it has none, it gets an empty one, at the
+// cost of the oldest block in a full set.
+func (c *flashcache) use(s *set, block int64) lineNumber {
+	i := s.find(block)
+	if i != noLine {
+		if c.lru {
+			s.makeNewest(i)
+		}
+		return i
+	}
+	i = s.oldest(c.setSize)
+	c.vacate(s, i)
+	s.assign(i, block)
+	return i
+}
+
+// vacate empties a line, first saving what only the SSD has.
+func (c *flashcache) vacate(s *set, i lineNumber) {
+	if s.lines[i].state == dirty {
+		c.flushSSD()
+		c.writeBack(s, i)
+	}
+	s.setState(i, empty)
+}

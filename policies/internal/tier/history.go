@@ -1,0 +1,98 @@
+package tier
+
+import (
+	"time"
+
+	"github.com/spingrid/spingrid/engine"
+)
+
+// history is an extent's ring of access times (§5.2).
+type history struct {
+	// ring grows up to the window. Once it is full, oldest is the index to overwrite.
+	ring   []engine.Time
+	oldest int
+	last   engine.Time
+	// classes is nil unless the estimator is the mode.
+	classes *intervalClasses
+}
+
+// record notes an access, and returns the time since the one before, if any.
+func (h *history) record(now engine.Time, window int) (gap engine.Time) {
+	if len(h.ring) > 0 {
+		gap = now - h.last
+		if h.classes != nil {
+			h.classes.add(gap)
+		}
+	}
+	h.last = now
+	if len(h.ring) < window {
+		h.ring = append(h.ring, now)
+		return gap
+	}
+	dropped := h.ring[h.oldest]
+	h.ring[h.oldest] = now
+	if h.oldest++; h.oldest == window {
+		h.oldest = 0
+	}
+	if h.classes != nil {
+		h.classes.remove(h.ring[h.oldest] - dropped)
+	}
+	return gap
+}
+
+// predict returns the time of the next access, once the ring is full.
+func (h *history) predict(window int) (at engine.Time, known bool) {
+	switch {
+	case len(h.ring) < window:
+		return 0, false
+	case h.classes != nil:
+		return h.last + h.classes.mode(), true
+	}
+	// The intervals in the ring add up to its span.
+	return h.last + (h.last-h.ring[h.oldest])/engine.Time(window-1), true
+}
+
+// classEnds are the upper ends of the paper's classes of intervals (§4.2).
+var classEnds = [...]engine.Time{
+	time.Millisecond, 10 * time.Millisecond, 100 * time.Millisecond, time.Second,
+	time.Minute, 10 * time.Minute, 20 * time.Minute,
+	time.Hour, 2 * time.Hour, 6 * time.Hour, 12 * time.Hour, 24 * time.Hour, 48 * time.Hour,
+	engine.Never,
+}
+
+func classOf(interval engine.Time) int {
+	class := 0
+	for interval > classEnds[class] {
+		class++
+	}
+	return class
+}
+
+// intervalClasses counts and sums the intervals in a ring, class by class.
+type intervalClasses struct {
+	count [len(classEnds)]int32
+	sum   [len(classEnds)]engine.Time
+}
+
+func (c *intervalClasses) add(interval engine.Time) {
+	class := classOf(interval)
+	c.count[class]++
+	c.sum[class] += interval
+}
+
+func (c *intervalClasses) remove(interval engine.Time) {
+	class := classOf(interval)
+	c.count[class]--
+	c.sum[class] -= interval
+}
+
+// mode is the mean of the most frequent class; of several, the shortest.
+func (c *intervalClasses) mode() engine.Time {
+	best, most := 0, int32(0)
+	for class, count := range &c.count {
+		if count > most {
+			best, most = class, count
+		}
+	}
+	return c.sum[best] / engine.Time(most)
+}

@@ -1,0 +1,110 @@
+package tier
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/spingrid/spingrid/engine"
+	"github.com/spingrid/spingrid/engine/param"
+	"github.com/spingrid/spingrid/policies/internal/dense"
+)
+
+// Periodic is conventional tiering: it counts each extent's I/Os, and at the end
+// of every period moves the busiest to the SSD.
+var Periodic = &engine.PolicyKind{
+	Name:     "periodic",
+	Doc:      "Tiering that moves each period's busiest extents to the SSD",
+	Revision: 1,
+	Params: slices.Concat(extentParams, []param.Param{
+		{Name: "period", Type: param.Duration, Default: "10m", Above: "0", Max: "3650d", Doc: "Time over which I/Os are counted, and between two relocations"},
+	}),
+	Columns: columns,
+	Check:   checkExtents,
+	New:     newPeriodic,
+}
+
+type periodic struct {
+	extents
+	period    engine.Time
+	slots     int64
+	periodEnd *engine.Timer[struct{}]
+
+	// counts are this period's I/Os by extent, and active lists those that have any.
+	counts []int64
+	active []extent
+	// residents has the SSD's extents by standing: the later the period of their
+	// last I/O, and the busier in it, the higher. standing is the highest so far.
+	residents ranking
+	standing  engine.Time
+	// wanted are the moves not yet begun, the busiest extent last.
+	wanted []ranked
+}
+
+func newPeriodic(sim *engine.Sim, v param.Values) engine.Policy {
+	p := &periodic{period: v.Duration("period"), slots: v.Int("ssd_size") / v.Int("extent_size")}
+	p.start(sim, v, p.moveNext)
+	p.periodEnd = engine.NewTimer(sim, p.choose)
+	return p
+}
+
+func (p *periodic) Serve(r *engine.Request) engine.Time {
+	// Only a period with I/O gets an end, as one without changes nothing.
+	if len(p.active) == 0 {
+		p.periodEnd.Set(r.At-r.At%p.period+p.period, struct{}{})
+	}
+	done, touched := p.serve(r)
+	for _, e := range touched {
+		p.counts = dense.Grow(p.counts, e)
+		if p.counts[e]++; p.counts[e] == 1 {
+			p.active = append(p.active, e)
+		}
+	}
+	return done
+}
+
+// choose replaces the moves not yet begun by those that this period's counts ask for.
+func (p *periodic) choose(struct{}) {
+	slices.SortFunc(p.active, p.lessBusy)
+	p.wanted = p.wanted[:0]
+	for i, e := range p.active {
+		p.standing++
+		if p.residents.has(e) {
+			p.residents.set(e, p.standing)
+		} else if int64(len(p.active)-i) <= p.slots {
+			p.wanted = append(p.wanted, ranked{p.standing, e})
+		}
+		p.counts[e] = 0
+	}
+	p.active = p.active[:0]
+	if !p.moving() {
+		p.moveNext()
+	}
+}
+
+// lessBusy gives a tie to the extent that need not move, then to the lower offset.
+func (p *periodic) lessBusy(a, b extent) int {
+	switch {
+	case p.counts[a] != p.counts[b]:
+		return cmp.Compare(p.counts[a], p.counts[b])
+	case p.residents.has(a) == p.residents.has(b):
+		return cmp.Compare(p.places[b].home, p.places[a].home)
+	case p.residents.has(a):
+		return 1
+	}
+	return -1
+}
+
+func (p *periodic) moveNext() {
+	last := len(p.wanted) - 1
+	if last < 0 {
+		return
+	}
+	busiest, leaver := p.wanted[last], noExtent
+	p.wanted = p.wanted[:last]
+	if int64(p.residents.len()) == p.slots {
+		leaver = p.residents.first().extent
+		p.residents.remove(leaver)
+	}
+	p.residents.set(busiest.extent, busiest.key)
+	p.swap(leaver, busiest.extent)
+}
