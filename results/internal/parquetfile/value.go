@@ -59,6 +59,21 @@ func Flag(b bool) Value {
 // Text returns a string cell.
 func Text(s string) Value { return Value{typ: String, text: s} }
 
+// Of is the inverse of [Value.Any]. Any other type is a bug, and panics.
+func Of(value any) Value {
+	switch value := value.(type) {
+	case nil:
+		return Value{}
+	case int64:
+		return Int(value)
+	case float64:
+		return Float(value)
+	case bool:
+		return Flag(value)
+	}
+	return Text(value.(string))
+}
+
 // Any returns an int64, float64, bool or string, or nil for null.
 func (v Value) Any() any {
 	switch v.typ {

@@ -1,0 +1,218 @@
+package results
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"time"
+
+	"github.com/spingrid/spingrid/engine"
+	"github.com/spingrid/spingrid/grid/sweep"
+	"github.com/spingrid/spingrid/results/internal/store"
+)
+
+// Folder is an open results folder.
+type Folder struct {
+	dir string
+	// store is nil in an inspected folder that has none.
+	store *store.Store
+	// lock is nil in a folder that is only inspected.
+	lock      *lock
+	published bool
+	closed    bool
+}
+
+// Open creates or reopens a folder for writing, locks it, and mends what a crash left.
+func Open(dir string) (*Folder, error) {
+	if err := recognise(dir); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, err
+	}
+	if err := createStore(dir); err != nil {
+		return nil, fmt.Errorf("cannot create the results folder: %w", err)
+	}
+	f := &Folder{dir: dir}
+	var err error
+	if f.lock, err = acquire(dir); err != nil {
+		return nil, err
+	}
+	removeLeftovers(dir)
+	if err = remove(f.inStore(progressName)); err == nil {
+		f.store, err = store.Open(f.inStore(runsName))
+	}
+	if err != nil {
+		f.lock.release()
+		return nil, explainNewer(dir, err)
+	}
+	return f, nil
+}
+
+// Inspect opens a folder for reading, also while a sweep runs in it. It changes
+// nothing, and accepts a copy without the store. The error for a missing folder is
+// [fs.ErrNotExist].
+func Inspect(dir string) (*Folder, error) {
+	if err := recognise(dir); err != nil {
+		return nil, err
+	}
+	f := &Folder{dir: dir}
+	var err error
+	if f.store, err = store.Inspect(f.inStore(runsName)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		return nil, explainNewer(dir, err)
+	}
+	return f, nil
+}
+
+func (f *Folder) inStore(name string) string { return filepath.Join(f.dir, storeName, name) }
+
+func (f *Folder) checkWritable() error {
+	if f.lock == nil || f.closed {
+		return fmt.Errorf("%s is not open for writing", f.dir)
+	}
+	return nil
+}
+
+// Warnings tells the user of damage in the store, and of a missing lock.
+func (f *Folder) Warnings() (warnings []string) {
+	if f.lock != nil && f.lock.unsupported {
+		warnings = append(warnings, fmt.Sprintf("the file system of %s has no locks; start only one sweep at a time in this folder", f.dir))
+	}
+	if f.store == nil {
+		return warnings
+	}
+	if damage := f.store.Damage(); len(damage) > 0 {
+		var size int64
+		for _, r := range damage {
+			size += r.End - r.Start
+		}
+		warnings = append(warnings, fmt.Sprintf(
+			"%s is damaged: %d bytes were skipped, the first at offset %d; runs that were stored there count as not done",
+			f.inStore(runsName), size, damage[0].Start))
+	}
+	return warnings
+}
+
+// Has reports whether the run is stored, with at least the tables that r asks for.
+func (f *Folder) Has(id sweep.RunID, r sweep.Record) bool {
+	return f.store != nil && f.store.Has(id, r)
+}
+
+func (f *Folder) checkHasStore() error {
+	if f.store == nil {
+		return refusef("%s holds no stored runs: %s is missing", f.dir, f.inStore(runsName))
+	}
+	return nil
+}
+
+func (f *Folder) get(id sweep.RunID, r sweep.Record) (*store.Run, error) {
+	if err := f.checkHasStore(); err != nil {
+		return nil, err
+	}
+	return f.store.Get(id, r)
+}
+
+// Figures returns a stored run's [engine.Result.Figures].
+func (f *Folder) Figures(id sweep.RunID) ([]float64, error) {
+	run, err := f.get(id, sweep.Record{})
+	if err != nil {
+		return nil, err
+	}
+	return run.Figures, nil
+}
+
+// Took returns how long a stored run took to simulate.
+func (f *Folder) Took(id sweep.RunID) (time.Duration, error) {
+	run, err := f.get(id, sweep.Record{})
+	if err != nil {
+		return 0, err
+	}
+	return run.Took, nil
+}
+
+// Entry is one run on its way into the store. It belongs to one goroutine, which
+// also does its encoding. To abandon the run, drop the Entry.
+type Entry struct {
+	entry *store.Entry
+	err   error
+}
+
+// Begin starts a run that records the tables in r.
+func (f *Folder) Begin(id sweep.RunID, r sweep.Record) *Entry {
+	if err := f.checkWritable(); err != nil {
+		return &Entry{err: err}
+	}
+	return &Entry{entry: f.store.Begin(id, r)}
+}
+
+// Requests streams the run's next requests to the store. It fits [engine.Job.Requests].
+func (e *Entry) Requests(batch []engine.Served) error {
+	if e.err != nil {
+		return e.err
+	}
+	return e.entry.Requests(batch)
+}
+
+// Commit stores the run. It can be read at once, and is durable within a second.
+// After one write error, every later Commit, Publish and Close fails with it.
+func (e *Entry) Commit(result *engine.Result, took time.Duration) error {
+	if e.err != nil {
+		return e.err
+	}
+	return e.entry.Commit(result, took)
+}
+
+// Import copies every run of another folder that f lacks. Where the two hold
+// different results for one run, f keeps its own and the error names the run.
+func (f *Folder) Import(from *Folder) error {
+	const named = 10
+	if err := from.checkHasStore(); err != nil {
+		return err
+	}
+	ids, err := from.store.IDs()
+	if err != nil {
+		return err
+	}
+	var conflicts []error
+	count := 0
+	for _, id := range ids {
+		if err := f.ImportRun(from, id); errors.As(err, new(*store.ConflictError)) {
+			if count++; count <= named {
+				conflicts = append(conflicts, err)
+			}
+		} else if err != nil {
+			return err
+		}
+	}
+	if count > named {
+		conflicts = append(conflicts, fmt.Errorf("and so have %d more runs", count-named))
+	}
+	return errors.Join(conflicts...)
+}
+
+// ImportRun is [Folder.Import] for one run, which from must have.
+func (f *Folder) ImportRun(from *Folder, id sweep.RunID) error {
+	if err := errors.Join(f.checkWritable(), from.checkHasStore()); err != nil {
+		return err
+	}
+	err := f.store.Import(from.store, id)
+	if errors.As(err, new(*store.ConflictError)) {
+		return fmt.Errorf("%w (in %s and in %s)", err, f.dir, from.dir)
+	}
+	return err
+}
+
+// Close makes the store durable and unlocks the folder. A second call does nothing.
+func (f *Folder) Close() error {
+	if f.closed || f.store == nil {
+		return nil
+	}
+	f.closed = true
+	err := f.store.Close()
+	if f.lock != nil {
+		if f.published {
+			// The manifest says more, so one that stays does no harm.
+			_ = remove(f.inStore(progressName))
+		}
+		f.lock.release()
+	}
+	return err
+}

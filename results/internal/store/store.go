@@ -1,0 +1,175 @@
+package store
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"sync"
+
+	"github.com/spingrid/spingrid/grid/sweep"
+	"github.com/spingrid/spingrid/results/internal/fault"
+)
+
+// Store is an open file of runs.
+type Store struct {
+	file *os.File
+	// appender is nil in a store that is only inspected.
+	appender *appender
+	// load scans the file, once.
+	load   func() error
+	damage []Range
+	// loadErr keeps what Has cannot return.
+	loadErr error
+
+	mu    sync.RWMutex
+	index index
+}
+
+// Inspect opens a store for reading. The scan waits until something needs it.
+func Inspect(path string) (*Store, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	s := &Store{file: file}
+	s.load = sync.OnceValue(func() error {
+		_, s.loadErr = s.scan()
+		return s.loadErr
+	})
+	w := &window{file: file, size: 4096}
+	if h, payload, intact := w.frameAt(0); intact {
+		w.err = checkVersion(h, payload)
+	}
+	if w.err != nil {
+		return nil, errors.Join(w.err, file.Close())
+	}
+	return s, nil
+}
+
+// Open opens an existing file, which may be empty, and cuts off a torn tail.
+func Open(path string) (*Store, error) {
+	// With O_APPEND, two writers that no lock kept apart overwrite nothing.
+	file, err := os.OpenFile(path, os.O_RDWR|os.O_APPEND, 0)
+	if err != nil {
+		return nil, err
+	}
+	s := &Store{file: file, load: func() error { return nil }}
+	end, err := s.scan()
+	if err == nil {
+		// By name, since Windows cannot cut a file that is open for appending.
+		err = fault.Do("truncate", path, func() error { return os.Truncate(path, end) })
+	}
+	if err != nil {
+		return nil, errors.Join(err, file.Close())
+	}
+
+	s.appender = newAppender(file, end)
+	if end == 0 {
+		_, _ = s.append(header{kind: kindVersion}, binary.AppendUvarint(nil, Version))
+	}
+	var ends []int64
+	for _, r := range s.damage {
+		if r.End <= end {
+			ends = append(ends, r.Start, r.End)
+		}
+	}
+	if len(ends) > 0 {
+		_, _ = s.append(header{kind: kindDamage}, appendOffsets(nil, ends))
+	}
+	if err := s.Sync(); err != nil {
+		return nil, s.Close()
+	}
+	return s, nil
+}
+
+func (s *Store) scan() (end int64, err error) {
+	info, err := s.file.Stat()
+	if err != nil {
+		return 0, err
+	}
+	found, err := scan(s.file, info.Size())
+	s.index, s.damage = found.index, found.damage
+	return found.end, err
+}
+
+// Damage returns the parts of the file that had to be skipped, unless an earlier
+// [Open] has found them.
+func (s *Store) Damage() []Range {
+	_ = s.load()
+	return s.damage
+}
+
+// Has reports whether the run is stored with at least these tables. If the file
+// cannot be read it reports false, and Close says why.
+func (s *Store) Has(id sweep.RunID, r sweep.Record) bool {
+	_, ok := s.find(id, tablesOf(r))
+	return ok
+}
+
+func (s *Store) find(id sweep.RunID, wanted tables) (place, bool) {
+	if s.load() != nil {
+		return 0, false
+	}
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return s.index.find(id, wanted)
+}
+
+var errReadOnly = errors.New("the store is open for reading only")
+
+func (s *Store) append(h header, payload []byte) (offset int64, err error) {
+	if s.appender == nil {
+		return 0, errReadOnly
+	}
+	return s.appender.append(h, payload)
+}
+
+// read returns the payload of the frame at offset, which must be of this kind and run.
+func (s *Store) read(offset int64, kind byte, id sweep.RunID) ([]byte, error) {
+	if s.appender != nil {
+		if err := s.appender.reach(offset); err != nil {
+			return nil, err
+		}
+	}
+	// Most frames fit, and then take one call.
+	data := make([]byte, 3072)
+	n, err := s.file.ReadAt(data, offset)
+	h, intact := decodeHeader(data[:n])
+	if intact {
+		size := headerSize + int(h.length)
+		if data = data[:min(n, size)]; n < size && err == nil {
+			data = append(data, make([]byte, size-n)...)
+			_, err = s.file.ReadAt(data[n:], offset+int64(n))
+		}
+	}
+	if err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	if !intact || h.kind != kind || h.id != id || !h.matches(data[headerSize:]) {
+		return nil, s.damaged(id)
+	}
+	return data[headerSize:], nil
+}
+
+func (s *Store) damaged(id sweep.RunID) error {
+	return fmt.Errorf("run %v is damaged in %s; run the sweep again to simulate it afresh", id, s.file.Name())
+}
+
+// Sync makes all committed runs durable now.
+func (s *Store) Sync() error {
+	if s.appender == nil {
+		return errReadOnly
+	}
+	return s.appender.sync()
+}
+
+// Close syncs the store and releases it. It returns any write error, also an earlier one.
+func (s *Store) Close() error {
+	err := s.loadErr
+	if s.appender != nil {
+		err = s.appender.close()
+	}
+	return errors.Join(err, s.file.Close())
+}

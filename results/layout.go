@@ -1,0 +1,150 @@
+package results
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"slices"
+
+	"github.com/spingrid/spingrid/results/internal/atomicfile"
+	"github.com/spingrid/spingrid/results/internal/fault"
+	"github.com/spingrid/spingrid/results/internal/store"
+)
+
+const (
+	manifestName = "manifest.json"
+	sweepName    = "sweep.hcl"
+	reportName   = "report.html"
+	shardsName   = "shards"
+
+	// The rest are in the folder storeName. The file runsName is the first that is
+	// created, and its name alone marks the folder as ours.
+	storeName    = "store"
+	runsName     = "runs.spingrid"
+	lockName     = "lock"
+	aliveName    = "alive"
+	progressName = "progress.json"
+)
+
+func tableFile(table string) string { return table + ".parquet" }
+
+// ErrRefused marks an error that is the user's to mend, such as naming a folder
+// that is foreign, in use, or of a newer format.
+var ErrRefused = errors.New("refused")
+
+type refusal struct{ error }
+
+func (refusal) Is(target error) bool { return target == ErrRefused }
+func (r refusal) Unwrap() error      { return r.error }
+
+func refusef(format string, args ...any) error { return refusal{fmt.Errorf(format, args...)} }
+
+// absent is [fs.ErrNotExist] in our own words.
+type absent string
+
+func (a absent) Error() string      { return string(a) }
+func (absent) Is(target error) bool { return target == fs.ErrNotExist }
+
+// explainNewer puts a [store.NewerError] into the user's terms, and keeps other errors.
+func explainNewer(dir string, err error) error {
+	if newer, ok := errors.AsType[store.NewerError](err); ok {
+		return refusef("%s has %w, and this spingrid reads only up to version %d; use a newer release", dir, newer, store.Version)
+	}
+	return err
+}
+
+// clutter is what systems and tools leave in a folder that its user calls empty.
+var clutter = []string{".DS_Store", ".gitignore", ".gitkeep", "Thumbs.db", "desktop.ini", "lost+found"}
+
+func checkIsFolder(dir string) error {
+	info, err := os.Stat(dir)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return refusal{absent(fmt.Sprintf("there is no folder %s", dir))}
+	case err == nil && !info.IsDir():
+		return refusef("%s is a file; name a results folder", dir)
+	}
+	return err
+}
+
+// recognise returns nil for a results folder that we can read, and for one that is still empty.
+func recognise(dir string) error {
+	if err := checkIsFolder(dir); err != nil {
+		return err
+	}
+	// Listed first: a process that is creating the folder may add files at any
+	// moment, but only after the store.
+	entries, err := os.ReadDir(dir)
+	if err != nil {
+		return err
+	}
+	inStore, _ := os.ReadDir(filepath.Join(dir, storeName))
+	if _, err := ReadManifest(dir); err == nil || errors.As(err, new(store.NewerError)) {
+		return err
+	}
+	if _, err := os.Stat(filepath.Join(dir, storeName, runsName)); err == nil || errors.Is(err, fs.ErrPermission) {
+		return err
+	}
+	for _, entry := range entries {
+		name := entry.Name()
+		ours := entry.IsDir() && (name == shardsName || name == storeName && len(inStore) == 0)
+		if !ours && !slices.Contains(clutter, name) {
+			return refusef("%s is not a results folder and holds other files, such as %s; name a new or empty folder, or one that spingrid wrote", dir, name)
+		}
+	}
+	return nil
+}
+
+// createStore makes sure that dir and the file of its store exist, durably.
+func createStore(dir string) error {
+	path := filepath.Join(dir, storeName, runsName)
+	if _, err := os.Stat(path); err == nil {
+		return nil
+	}
+	if err := makeFolder(filepath.Dir(path)); err != nil {
+		return err
+	}
+	err := fault.Do("create", path, func() error {
+		file, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE, 0o666)
+		if err != nil {
+			return err
+		}
+		return file.Close()
+	})
+	if err != nil {
+		return err
+	}
+	return atomicfile.SyncDir(filepath.Dir(path))
+}
+
+func makeFolder(dir string) error {
+	parent := filepath.Dir(dir)
+	if _, err := os.Stat(parent); errors.Is(err, fs.ErrNotExist) && parent != dir {
+		if err := makeFolder(parent); err != nil {
+			return err
+		}
+	}
+	if err := fault.Do("mkdir", dir, func() error { return os.MkdirAll(dir, 0o777) }); err != nil {
+		return err
+	}
+	return atomicfile.SyncDir(parent)
+}
+
+func removeLeftovers(dir string) {
+	names := []string{manifestName, sweepName}
+	for _, table := range tableNames {
+		names = append(names, tableFile(table))
+	}
+	atomicfile.RemoveLeftovers(dir, names...)
+	atomicfile.RemoveLeftovers(filepath.Join(dir, storeName), progressName)
+}
+
+// remove takes a missing file for a removed one.
+func remove(path string) error {
+	if _, err := os.Lstat(path); errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	return fault.Do("remove", path, func() error { return os.Remove(path) })
+}
