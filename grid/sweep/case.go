@@ -59,6 +59,10 @@ func (c *Case) RunID(repeat int) RunID {
 	} {
 		text = binary.LittleEndian.AppendUint64(text, uint64(n))
 	}
+	// Results are stored by position, so they belong to one list of columns.
+	for _, column := range c.Policy.Columns {
+		text = append(append(text, column.Name...), 0)
+	}
 	sum := sha256.Sum256(append(text, c.Config...))
 	return RunID(sum[:])
 }

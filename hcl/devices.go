@@ -1,0 +1,98 @@
+package hcl
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/hashicorp/hcl/v2/hclsyntax"
+
+	"github.com/spingrid/spingrid/engine"
+	"github.com/spingrid/spingrid/engine/param"
+	"github.com/spingrid/spingrid/hcl/internal/diag"
+	"github.com/spingrid/spingrid/hcl/internal/expr"
+	"github.com/spingrid/spingrid/hcl/internal/space"
+)
+
+func (l *loader) presetNames() (names []string) {
+	for _, kind := range l.options.Catalog.Devices {
+		names = append(names, kind.Name)
+	}
+	return names
+}
+
+func (l *loader) decodeDevices(blocks []*hclsyntax.Block) {
+	presets := l.presetNames()
+	for _, syntax := range blocks {
+		b := &block{label: syntax.Labels[0], header: syntax.DefRange()}
+		preset := -1
+		switch {
+		case slices.Contains(presets, b.label):
+			l.mistakes.Addf(syntax.LabelRanges[0], fmt.Sprintf("choose another label, and write like = %q", b.label), "%q is the name of a preset", b.label)
+		case syntax.Body.Attributes["like"] == nil:
+			l.mistakes.Addf(b.header, `add like = "PRESET", and `+diag.Suggest("", presets, ""), "a device starts from a preset")
+		default:
+			preset = l.chooseKind(syntax, "like", "preset", presets)
+		}
+		if preset >= 0 {
+			l.decodeSettings(b, syntax, "like", presets[preset], l.options.Catalog.Devices[preset].Params)
+		} else {
+			l.skipSettings(b, syntax, "like")
+		}
+		l.devices = append(l.devices, b)
+	}
+}
+
+func (l *loader) deviceBlock(name string) *block {
+	if i := slices.IndexFunc(l.devices, func(b *block) bool { return b.label == name }); i >= 0 {
+		return l.devices[i]
+	}
+	return nil
+}
+
+// maxNamesTried bounds the search for the devices that an expression can name.
+const maxNamesTried = 100_000
+
+// deviceAxes returns the axes used by the device blocks that an expression can name.
+func (l *loader) deviceAxes(name *expr.Expr) (axes space.Set) {
+	all, points := axesOf(l.devices), l.scope.Space.Size(name.Axes)
+	if all == 0 || points > maxNamesTried {
+		return all
+	}
+	for n := range int(points) {
+		// A mistake is reported later, if the grid has this point.
+		value, diags := name.Value(l.scope.Space.Nth(name.Axes, n))
+		if l.scope.Exhausted() {
+			l.mistakes.AddHCL("", diags)
+		}
+		text, _ := expr.Text(value)
+		if b := l.deviceBlock(text); b != nil {
+			axes |= b.axes
+		} else if !slices.Contains(l.presetNames(), text) && diags == nil {
+			// The name is a mistake, and may be a slip for any block.
+			l.incomplete = true
+		}
+	}
+	return axes
+}
+
+// errReported stands for a mistake that has been reported where it is.
+var errReported = errors.New("already reported")
+
+// device returns the parameters of a preset or a device block, at a point.
+func (l *loader) device(parameter, name string, p space.Point) (param.Values, error) {
+	if b := l.deviceBlock(name); b != nil {
+		b.named = true
+		if !l.bindBlock(b, p) {
+			return nil, errReported
+		}
+		return b.values(p), nil
+	}
+	presets := l.options.Catalog.Devices
+	if i := slices.IndexFunc(presets, func(kind *engine.DeviceKind) bool { return kind.Name == name }); i >= 0 {
+		values, errs := param.Bind(presets[i].Params, nil, nil)
+		return values, errors.Join(errs...)
+	}
+	known := append(l.presetNames(), labelsOf(l.devices)...)
+	return nil, param.Errorf(parameter, diag.Suggest(name, known, "add a device block"), "there is no device named %q", name)
+}

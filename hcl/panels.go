@@ -1,0 +1,236 @@
+package hcl
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/hashicorp/hcl/v2"
+
+	"github.com/spingrid/spingrid/engine/param"
+	"github.com/spingrid/spingrid/hcl/internal/diag"
+	"github.com/spingrid/spingrid/hcl/internal/space"
+)
+
+// buildGrid decides which cases there are. Past a limit it leaves the grid empty.
+func (l *loader) buildGrid(sample *sample) {
+	where := l.decodeFilter(l.top.Attributes["where"])
+	panels := l.pairBlocks(where)
+	sampled := sample != nil && l.drawSample(sample, panels, where)
+	if !sampled && !l.enumerate(panels) || !l.withinLimits(panels) {
+		l.incomplete = true
+		return
+	}
+	l.checkEmptyPanels(panels)
+	l.pairWithBaseline(panels)
+	for _, p := range panels {
+		if p.length > 0 {
+			p.first = l.grid.length
+			l.grid.panels, l.grid.length = append(l.grid.panels, p), p.first+p.length
+		}
+	}
+}
+
+func (l *loader) pairBlocks(where *filter) (panels []*panel) {
+	if pairs := len(l.workloads) * len(l.systems); pairs > maxPairs {
+		l.mistakes.Addf(hcl.Range{}, "use fewer blocks, and axes to vary them", "there are %s pairs of a workload and a system, and the limit is %s", diag.Count(pairs), diag.Count(maxPairs))
+		l.incomplete = true
+		return nil
+	}
+	// A block without a usable partner is still checked over its own axes.
+	standIn := []*block{{broken: true}}
+	workloads, systems := l.workloads, l.systems
+	if len(workloads) == 0 {
+		workloads = standIn
+	} else if len(systems) == 0 {
+		systems = standIn
+	}
+	for _, workload := range workloads {
+		for _, system := range systems {
+			p := &panel{space: l.grid.space, workload: workload, system: system, axes: workload.axes | system.axes}
+			p.mask = p.space.Mask(p.axes)
+			for _, f := range []*filter{where, workload.where, system.where} {
+				if f != nil && f.Axes.Within(p.axes) {
+					f.applied, p.filters = true, append(p.filters, f)
+				}
+			}
+			if !workload.switchedOff() && !system.switchedOff() {
+				panels = append(panels, p)
+			}
+		}
+	}
+	if l.incomplete {
+		return panels
+	}
+	if where != nil && !where.applied {
+		l.warnf(where.Range, "where has no effect, since no workload and system use all of %s", l.axisNames(where.Axes))
+	}
+	for _, b := range slices.Concat(l.workloads, l.systems) {
+		if f := b.where; f != nil && !f.applied {
+			l.mistakes.Addf(f.Range, "name only axes that it is swept over", "this where names %s, which %s does not use", l.axisNames(f.Axes&^b.axes), b.label)
+		}
+	}
+	return panels
+}
+
+// enumerate gives each panel all the points that pass its filters.
+func (l *loader) enumerate(panels []*panel) bool {
+	total := 0.0
+	for _, p := range panels {
+		total += p.space.Size(p.axes)
+	}
+	if total > maxRuns {
+		l.refuseGrid(panels, "the grid is too large: it has %s cases, and the limit is %s", diag.Count(total), diag.Count(maxRuns))
+		return false
+	}
+	for _, p := range panels {
+		size := int(p.space.Size(p.axes))
+		p.length = size
+		if len(p.filters) == 0 {
+			continue
+		}
+		// Points are listed only once one is missing.
+		for n := 0; n < size && !l.scope.Exhausted(); n++ {
+			point := p.space.Nth(p.axes, n)
+			switch admitted := l.admitsAll(p.filters, point); {
+			case admitted && p.points != nil:
+				p.points = append(p.points, point)
+			case !admitted && p.points == nil:
+				p.points = make([]space.Point, n)
+				for earlier := range n {
+					p.points[earlier] = p.space.Nth(p.axes, earlier)
+				}
+			}
+		}
+		if p.points != nil {
+			p.length = len(p.points)
+		}
+	}
+	return !l.scope.Exhausted()
+}
+
+// refuseGrid points at the longest axis, and gives the lengths of all.
+func (l *loader) refuseGrid(panels []*panel, format string, args ...any) {
+	var used space.Set
+	for _, p := range panels {
+		used |= p.axes
+	}
+	at, longest := l.topRange("repeats"), l.sweep.Repeats
+	var lengths []string
+	for axis := range used.All() {
+		length := len(l.scope.AxisValues[axis])
+		lengths = append(lengths, fmt.Sprintf("%s has %s values", l.scope.AxisNames[axis], diag.Count(length)))
+		if length > longest {
+			at, longest = l.axisPlaces[axis], length
+		}
+	}
+	remedy := "use fewer values or repeats, or run a part of it: sample { points = 1000 }"
+	l.mistakes.Addf(at, strings.TrimSpace(strings.Join(lengths, ", ")+"\n"+remedy), format, args...)
+}
+
+// deviceWeight is about how many plain settings' memory a device's takes.
+const deviceWeight = 15
+
+func (l *loader) withinLimits(panels []*panel) bool {
+	cases := map[*block]float64{}
+	runs := 0.0
+	for _, p := range panels {
+		cases[p.workload] += float64(p.length)
+		cases[p.system] += float64(p.length)
+		runs += float64(p.length) * float64(l.sweep.Repeats)
+	}
+	if runs > maxRuns {
+		l.refuseGrid(panels, "the grid is too large: it has %s runs, and the limit is %s", diag.Count(runs), diag.Count(maxRuns))
+		return false
+	}
+	settings := 0.0
+	for _, b := range slices.Concat(l.workloads, l.systems) {
+		if b.source != nil {
+			settings += min(cases[b], l.scope.Space.Size(b.axes))
+		}
+		for _, s := range b.settings {
+			count := min(cases[b], l.scope.Space.Size(s.axes))
+			if s.Type == param.Device {
+				count *= deviceWeight
+			}
+			settings += count
+		}
+	}
+	if settings > maxSettings {
+		l.refuseGrid(panels, "the grid is too large: it has %s distinct workloads and parameter values, and the limit is %s", diag.Count(settings), diag.Count(maxSettings))
+	}
+	return settings <= maxSettings
+}
+
+func (l *loader) checkEmptyPanels(panels []*panel) {
+	if l.incomplete {
+		return
+	}
+	if !slices.ContainsFunc(panels, func(p *panel) bool { return p.length > 0 }) {
+		at := l.topRange("where")
+		for _, b := range slices.Concat(l.workloads, l.systems) {
+			if b.where != nil && at.Empty() {
+				at = b.where.Range
+			}
+		}
+		l.mistakes.Addf(at, "loosen it, or widen the axes", "where leaves no point, so the grid is empty")
+		l.incomplete = true
+	}
+	for _, p := range panels {
+		if p.length == 0 && len(p.filters) > 0 {
+			l.warnf(p.filters[len(p.filters)-1].Range, "where leaves %s no point on %s", p.system.label, p.workload.label)
+		}
+	}
+}
+
+func (l *loader) pairWithBaseline(panels []*panel) {
+	i := slices.Index(labelsOf(l.systems), l.sweep.Baseline)
+	if i < 0 {
+		return
+	}
+	baseline := l.systems[i]
+	if baseline.switchedOff() {
+		l.mistakes.Addf(baseline.where.Range, "keep it, or choose another baseline", "where removes the baseline %q", baseline.label)
+		return
+	}
+	byWorkload := map[*block]*panel{}
+	for _, p := range panels {
+		if p.system == baseline {
+			byWorkload[p.workload] = p
+		}
+	}
+	for _, p := range panels {
+		p.baseline = byWorkload[p.workload]
+		switch lacking := p.baseline.axes &^ p.axes; {
+		case p.system.broken || p.workload.broken || len(l.scope.Undeclared) > 0 || p.length == 0:
+		case lacking != 0:
+			l.mistakes.Addf(l.topRange("baseline"), "each run needs one partner: use that axis in both systems, or give the baseline a fixed value",
+				"the baseline %q uses %s, which the system %q does not", baseline.label, l.axisNames(lacking), p.system.label)
+		case p.baseline.points != nil && !l.incomplete:
+			l.checkPartners(p)
+		}
+	}
+}
+
+func (l *loader) checkPartners(p *panel) {
+	failures := 0
+	for i := 0; i < p.length && failures < maxFailures; i++ {
+		point := p.point(i)
+		if _, found := p.baseline.find(point); !found {
+			failures++
+			// Any other filter of the baseline's applies to this panel too.
+			l.mistakes.AddAt(l.caseName(p, point), p.baseline.system.where.Range, "move the condition to the top-level where, so that it applies to every system",
+				fmt.Sprintf("where removes a run of the baseline %q that another system needs as its partner", p.baseline.system.label))
+		}
+	}
+	l.mistakes.Partial = l.mistakes.Partial || failures == maxFailures
+}
+
+// caseName is like [sweep.Case.String], for a case that may be too wrong to build.
+func (l *loader) caseName(p *panel, point space.Point) string {
+	name := p.system.label + " on " + p.workload.label
+	if p.axes != 0 {
+		name += " at " + l.pointName(point, p.axes)
+	}
+	return name
+}

@@ -1,0 +1,250 @@
+package hcl
+
+import (
+	"encoding/json"
+	"errors"
+	"slices"
+
+	"github.com/hashicorp/hcl/v2"
+	"github.com/zclconf/go-cty/cty"
+
+	"github.com/spingrid/spingrid/engine/param"
+	"github.com/spingrid/spingrid/hcl/internal/diag"
+	"github.com/spingrid/spingrid/hcl/internal/expr"
+	"github.com/spingrid/spingrid/hcl/internal/inputs"
+	"github.com/spingrid/spingrid/hcl/internal/space"
+)
+
+// setting is one parameter of one block, with its values over the grid.
+type setting struct {
+	param.Param
+	// expr is nil if the block leaves the parameter out.
+	expr *expr.Expr
+	at   hcl.Range
+
+	axes space.Set
+	mask space.Point
+	// A setting without axes has a constant, and any other has byPoint.
+	constant *bound
+	byPoint  map[space.Point]*bound
+	failures int
+}
+
+// bound is the value of a setting at some point.
+type bound struct {
+	// value is nil, and json empty, if the parameter stays unset.
+	value any
+	// json is a member of an object, with its leading comma.
+	json string
+}
+
+// failed stands for a value with a mistake in it.
+var failed = new(bound)
+
+// lookUp is nil if the setting has not been bound at p.
+func (s *setting) lookUp(p space.Point) *bound {
+	if s.axes == 0 {
+		return s.constant
+	}
+	return s.byPoint[p.Masked(s.mask)]
+}
+
+// values returns the parameters at a point where the block has been bound.
+func (b *block) values(p space.Point) param.Values {
+	values := make(param.Values, len(b.settings))
+	for _, s := range b.settings {
+		if value := s.lookUp(p).value; value != nil {
+			values[s.Name] = value
+		}
+	}
+	return values
+}
+
+func (b *block) appendJSON(text []byte, p space.Point) []byte {
+	text = append(text, b.opening...)
+	for _, s := range b.settings {
+		text = append(text, s.lookUp(p).json...)
+	}
+	return append(text, '}')
+}
+
+// bindSettings evaluates every setting at every point that needs it.
+func (l *loader) bindSettings() {
+	for _, b := range slices.Concat(l.devices, l.workloads, l.systems) {
+		// A block that where has switched off may be incomplete, say without its trace.
+		if b.switchedOff() {
+			continue
+		}
+		for _, s := range b.settings {
+			if s.axes == 0 {
+				l.bindSetting(s, origin)
+			}
+		}
+	}
+	for _, panel := range l.grid.panels {
+		for i := 0; i < panel.length && !l.scope.Exhausted(); i++ {
+			p := panel.point(i)
+			if l.bindBlock(panel.system, p); l.bindBlock(panel.workload, p) {
+				l.addSource(panel.workload, p)
+			}
+		}
+	}
+	for _, b := range l.devices {
+		if !b.named {
+			l.warnf(b.header, "no system uses the device %q", b.label)
+		}
+	}
+}
+
+// bindBlock reports whether all of a block's settings are good at p.
+func (l *loader) bindBlock(b *block, p space.Point) bool {
+	good := !b.broken
+	for _, s := range b.settings {
+		good = l.bindSetting(s, p) != failed && good
+	}
+	return good
+}
+
+func (l *loader) bindSetting(s *setting, p space.Point) *bound {
+	if known := s.lookUp(p); known != nil {
+		return known
+	}
+	if s.failures >= maxFailures {
+		l.mistakes.Partial = true
+		return failed
+	}
+	result := l.evaluate(s, p)
+	if result == failed {
+		s.failures++
+	}
+	if s.axes == 0 {
+		s.constant = result
+	} else {
+		s.byPoint[p.Masked(s.mask)] = result
+	}
+	return result
+}
+
+func (l *loader) evaluate(s *setting, p space.Point) *bound {
+	value := unset
+	if s.expr != nil {
+		var diags hcl.Diagnostics
+		if value, diags = s.expr.Value(p); diags != nil {
+			l.mistakes.AddHCL(l.pointName(p, s.expr.Axes), diags)
+		}
+		if !value.IsWhollyKnown() {
+			return failed
+		}
+	}
+	resolved, err := l.resolve(s.Param, rawValue(value), p)
+	if err == nil {
+		resolved, err = bind(s.Param, resolved)
+	}
+	var object []byte
+	if err == nil && resolved != nil {
+		object, err = param.Values{s.Name: resolved}.MarshalJSON()
+	}
+	switch {
+	case err != nil:
+		l.report(l.pointName(p, s.axes), err, func(string) hcl.Range { return s.at })
+		return failed
+	case resolved == nil:
+		return &bound{}
+	}
+	return &bound{value: resolved, json: "," + string(object[1:len(object)-1])}
+}
+
+// resolve looks up what a setting names outside itself: a device or files.
+func (l *loader) resolve(declared param.Param, raw any, p space.Point) (any, error) {
+	if raw == nil && declared.Default != "" {
+		raw = declared.Default
+	}
+	switch given := raw.(type) {
+	case string:
+		if declared.Type == param.Device && !slices.Contains(declared.Choices, given) {
+			return l.device(declared.Name, given, p)
+		}
+		if declared.Type == param.Paths {
+			return l.inputs.Files(l.ctx, []string{given})
+		}
+	case []string:
+		if declared.Type == param.Paths {
+			return l.inputs.Files(l.ctx, given)
+		}
+	}
+	return raw, nil
+}
+
+// rawValue gives a value the form that [param.Param.Parse] takes. It is nil for null,
+// and stays as it is, to be refused there, if it has no such form.
+func rawValue(value cty.Value) any {
+	switch {
+	case value.IsNull():
+		return nil
+	case expr.IsList(value):
+		list := []string{}
+		for _, element := range value.Elements() {
+			text, scalar := expr.Text(element)
+			if !scalar {
+				return value
+			}
+			list = append(list, text)
+		}
+		return list
+	case expr.IsObject(value):
+		object := map[string]string{}
+		for key, element := range value.Elements() {
+			text, scalar := expr.Text(element)
+			if !scalar {
+				return value
+			}
+			object[key.AsString()] = text
+		}
+		return object
+	}
+	text, _ := expr.Text(value)
+	return text
+}
+
+// bind checks one parameter. A nil raw asks for its default.
+func bind(p param.Param, raw any) (any, error) {
+	if raw == nil {
+		values, errs := param.Bind([]param.Param{p}, nil, nil)
+		return values[p.Name], errors.Join(errs...)
+	}
+	value, err := p.Parse(raw)
+	var wrong *param.Error
+	if !errors.As(err, &wrong) {
+		return value, err
+	}
+	switch raw := raw.(type) {
+	case string:
+		if diag.Nearest(raw, p.Choices) != "" {
+			wrong.Remedy = diag.Suggest(raw, p.Choices, "")
+		}
+	case []string:
+		wrong.Remedy += "; to sweep several values, list them in the axes block and write axis.NAME here"
+	}
+	return nil, wrong
+}
+
+// report records each of the errors joined in err. place finds a parameter in the file.
+func (l *loader) report(point string, err error, place func(parameter string) hcl.Range) {
+	for _, err := range split(err) {
+		var wrong *param.Error
+		var input *inputs.Error
+		switch {
+		case errors.As(err, &wrong):
+			l.mistakes.AddAt(point, place(wrong.Name), wrong.Remedy, wrong.Name+": "+wrong.Problem)
+		case errors.As(err, &input):
+			l.mistakes.AddAt(point, place(""), input.Remedy, input.Problem)
+		case !errors.Is(err, errReported):
+			l.mistakes.AddAt(point, place(""), "", err.Error())
+		}
+	}
+}
+
+func jsonText(text string) []byte {
+	quoted, _ := json.Marshal(text) // a string always has a form
+	return quoted
+}
