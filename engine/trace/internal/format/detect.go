@@ -1,0 +1,196 @@
+package format
+
+import (
+	"bytes"
+	"cmp"
+	"slices"
+)
+
+// claim is how strongly a format asks for a file, beyond how many lines it can read.
+type claim int
+
+const (
+	// disowned: the lines can be read, but are another format's.
+	disowned claim = iota - 1
+	possible
+	// certain: the file says what it is, and wins even if its lines are bad.
+	certain
+)
+
+const sampleSize = 300
+
+// sample is the start of a file, cut at one delimiter.
+type sample struct {
+	delimiter byte
+	lines     []sampleLine
+	// data are the lines that look like records.
+	data    [][][]byte
+	numbers numbers
+}
+
+type sampleLine struct {
+	number int64
+	text   []byte
+	fields [][]byte
+}
+
+func firstLines(buffered []byte, number int64) (lines []sampleLine) {
+	for line := range bytes.Lines(buffered) {
+		number++
+		if line[len(line)-1] != '\n' {
+			break
+		}
+		if line = bytes.TrimRight(line, "\r\n"); isBlank(line) {
+			continue
+		}
+		// Of many comments only the last, which may be the header, is of use.
+		if n := len(lines); n > sampleSize/10 && isComment(line) && isComment(lines[n-1].text) {
+			lines = lines[:n-1]
+		}
+		if lines = append(lines, sampleLine{number: number, text: line}); len(lines) == sampleSize {
+			break
+		}
+	}
+	return lines
+}
+
+func newSample(lines []sampleLine, delimiter, mark byte) *sample {
+	s := &sample{delimiter: delimiter, lines: slices.Clone(lines), numbers: numbers{semicolons: delimiter == ';'}}
+	cutter, votes := splitter{delimiter: delimiter}, map[byte]int{}
+	for i, line := range s.lines {
+		s.lines[i].fields = slices.Clone(cutter.split(line.text))
+		if fields := s.lines[i].fields; looksLikeData(fields) && !comment.Match(line.text) {
+			s.data = append(s.data, fields)
+			for _, field := range fields {
+				votes[markShownBy(field)]++
+			}
+		}
+	}
+	switch {
+	case mark != 0:
+		s.numbers.mark = mark
+	case votes['.'] > 0:
+		s.numbers.mark = '.'
+	case votes[','] > 0:
+		s.numbers.mark = ','
+	}
+	return s
+}
+
+// share is the fraction of the data lines whose field in this column passes the test.
+func (s *sample) share(column int, test func(field []byte) bool) float64 {
+	passed := 0
+	for _, fields := range s.data {
+		if column < len(fields) && test(fields[column]) {
+			passed++
+		}
+	}
+	return float64(passed) / float64(max(len(s.data), 1))
+}
+
+// usual returns the most frequent measure of the lines; of equals, the first seen.
+func usual(lines [][][]byte, measure func(fields [][]byte) int) (value int) {
+	counts := map[int]int{}
+	for _, fields := range lines {
+		m := measure(fields)
+		if counts[m]++; counts[m] > counts[value] {
+			value = m
+		}
+	}
+	return value
+}
+
+type candidate struct {
+	format *Format
+	sample *sample
+	claim  claim
+	// read is the number of lines it can read; width breaks ties between delimiters.
+	read, width int
+	err         error
+}
+
+// detect tries each format with each delimiter on the first lines.
+func (in *Input) detect(formats []*Format, l *lines) (*Format, *sample, error) {
+	first, err := l.sample()
+	if err != nil {
+		return nil, nil, err
+	}
+	if len(in.settings.Columns) > 0 {
+		formats, in.detected = []*Format{csv}, false
+	}
+	delimiters := []byte{',', ';', '\t', '|', blanks}
+	if in.settings.Delimiter != 0 {
+		delimiters = []byte{in.settings.Delimiter}
+	}
+	var samples []*sample
+	for _, delimiter := range delimiters {
+		samples = append(samples, newSample(first, delimiter, in.settings.Decimal))
+	}
+	var all []candidate
+	for _, f := range formats {
+		for _, s := range samples {
+			if c := in.try(f, s); c.claim != disowned || !in.detected {
+				all = append(all, c)
+			}
+		}
+	}
+	best := slices.MaxFunc(all, func(a, b candidate) int {
+		if order := cmp.Or(cmp.Compare(max(a.claim, possible), max(b.claim, possible)), cmp.Compare(a.read, b.read)); order != 0 || a.read > 0 {
+			return order
+		}
+		return cmp.Or(cmp.Compare(a.width, b.width), cmp.Compare(len(a.sample.data), len(b.sample.data)))
+	})
+	if !in.detected || best.claim == certain || best.read > 0 && 4*best.read >= len(best.sample.data) {
+		return best.format, best.sample, best.err
+	}
+	return nil, nil, l.blame(in.unrecognised(samples))
+}
+
+func (in *Input) try(f *Format, s *sample) candidate {
+	trial := &Input{Report: in.Report, settings: in.settings, names: new(Names), detected: in.detected}
+	trial.Format = f.Name
+	c := candidate{format: f, sample: s}
+	p, err := f.open(trial, s)
+	if c.err = err; p == nil {
+		return c
+	}
+	c.claim = p.claim
+	for _, line := range s.lines {
+		if line.number == p.header {
+			c.width = len(line.fields)
+		} else if err == nil && !isComment(line.text) {
+			if kind, err := p.parse(line.text, new(Record)); err == nil && kind != Prose {
+				c.read++
+			}
+		}
+	}
+	return c
+}
+
+// sample returns the first lines that are not blank, without consuming them.
+func (l *lines) sample() ([]sampleLine, error) {
+	for {
+		if first := firstLines(l.rest, l.number); len(first) > 0 {
+			return first, nil
+		}
+		for bytes.IndexByte(l.rest, '\n') >= 0 {
+			l.next()
+		}
+		if l.err != nil {
+			return nil, l.blame(errorf(checkCopy, "%s is empty but for blank lines", l.in.Name))
+		}
+		l.fill()
+	}
+}
+
+func (in *Input) unrecognised(samples []*sample) error {
+	s := slices.MaxFunc(samples, func(a, b *sample) int { return cmp.Compare(len(a.data), len(b.data)) })
+	shown := slices.IndexFunc(s.lines, func(line sampleLine) bool { return looksLikeData(line.fields) && !comment.Match(line.text) })
+	if shown < 0 {
+		if shown = slices.IndexFunc(s.lines, func(line sampleLine) bool { return !comment.Match(line.text) }); shown < 0 {
+			return errorf(checkCopy, "%s is empty but for comments", in.Name)
+		}
+	}
+	return errorf(`set format to see what is wrong with it, or say what its fields are, as in `+exampleColumns+` and units = { time = "ms" }`,
+		"%s: the line %s is in no known format", in.Place(s.lines[shown].number), quote(s.lines[shown].text))
+}

@@ -1,0 +1,96 @@
+package format
+
+import (
+	"bytes"
+	"errors"
+	"io"
+)
+
+// longestLine is far beyond any record, even one of FIU's with a hash for each sector.
+const longestLine = 1 << 20
+
+// lines cuts text at LF, CRLF or a lone CR. Unlike a bufio.Scanner it can show
+// its buffer before it starts, and never offers half a line before an error.
+type lines struct {
+	in     *Input
+	r      io.Reader
+	buffer []byte
+	// rest is the part of buffer that has not been returned.
+	rest   []byte
+	number int64
+	// err is io.EOF once all is in the buffer.
+	err error
+}
+
+func newLines(in *Input, r io.Reader) *lines {
+	l := &lines{in: in, r: r, buffer: make([]byte, 32<<10)}
+	l.fill()
+	// The first bufferful is the sample, which must reach past a long preamble.
+	for l.err == nil && len(l.rest) < longestLine/4 {
+		l.fill()
+	}
+	return l
+}
+
+// next returns a line that is valid until the next call, or false at the end or
+// at an error.
+func (l *lines) next() ([]byte, bool) {
+	for {
+		end := bytes.IndexByte(l.rest, '\n')
+		switch {
+		case end >= 0:
+			line := l.rest[:end]
+			l.rest = l.rest[end+1:]
+			l.number++
+			if end > 0 && line[end-1] == '\r' {
+				line = line[:end-1]
+			}
+			return line, true
+		case l.err != nil:
+			return nil, false
+		default:
+			l.fill()
+		}
+	}
+}
+
+func (l *lines) failure() error {
+	if errors.Is(l.err, io.EOF) {
+		return nil
+	}
+	return l.err
+}
+
+func (l *lines) fill() {
+	if len(l.rest) >= longestLine {
+		l.err = errorf("check that it is a trace, with one request on each line",
+			"%s: the line is too long: it has no end after 1 MiB, and starts %s", l.in.Place(l.number+1), quote(l.rest))
+		return
+	}
+	if len(l.rest) > len(l.buffer)/2 {
+		l.buffer = make([]byte, 2*len(l.buffer))
+	}
+	size := copy(l.buffer, l.rest)
+	// One byte stays free for the line end that the last line may lack.
+	for l.err = l.in.Context.Err(); l.err == nil && size < len(l.buffer)-1; {
+		var n int
+		n, l.err = l.r.Read(l.buffer[size : len(l.buffer)-1])
+		size += n
+	}
+	l.rest = l.buffer[:size]
+	if errors.Is(l.err, io.EOF) {
+		if l.rest = bytes.TrimRight(l.rest, "\x1a"); len(l.rest) > 0 && l.rest[len(l.rest)-1] != '\n' {
+			l.rest = append(l.rest, '\n')
+		}
+	}
+	for rest := l.rest; ; {
+		i := bytes.IndexByte(rest, '\r')
+		if i < 0 || i+1 == len(rest) {
+			return
+		}
+		if rest[i+1] != '\n' {
+			rest[i] = '\n'
+		}
+		rest = rest[i+1:]
+	}
+}

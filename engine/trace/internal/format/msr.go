@@ -1,0 +1,124 @@
+package format
+
+import (
+	"bytes"
+	"encoding/binary"
+	"math/bits"
+)
+
+var msr = &Format{
+	Name: "msr",
+	Doc:  "MSR Cambridge: time,host,disk,Read|Write,offset,size,response; 100 ns ticks and bytes",
+	open: openMSR,
+}
+
+var msrLayout = layout{
+	fields: 7, time: 1, op: 4, offset: 5, size: 6,
+	timeUnit: 100, offsetUnit: 1, sizeUnit: 1,
+	epoch: -11644473600, dated: true,
+	header: "timestamp,hostname,disknumber,type,offset,size,responsetime",
+	// The volumes are known by the names of their files, such as usr_0.
+	volumeName: func(to []byte, fields [][]byte) ([]byte, error) {
+		return appendNumber(append(appendLower(to, fields[1]), '_'), fields[2])
+	},
+}
+
+func openMSR(in *Input, s *sample) (*parser, error) {
+	p, columns := msrLayout.prepare(in, s)
+	isOperation := func(field []byte) bool { _, ok := operationNamed(bytes.ToLower(field)); return ok }
+	if p.claim == possible && columns.timeUnit == msrLayout.timeUnit && columns.mostlyDated(s) &&
+		s.share(3, isOperation) > 0.5 && s.share(5, isNumber) > 0.5 {
+		p.claim = certain
+	}
+	if s.delimiter == ',' && columns.fewest == 7 && columns.userOps == nil &&
+		columns.timeUnit == 100 && columns.offsetUnit == 1 && columns.sizeUnit == 1 {
+		p.parse = (&msrParser{general: columns}).parse
+	}
+	return p, nil
+}
+
+// msrParser reads lines as they were published in one pass, several times as
+// fast as the general way, to which it leaves every other line.
+type msrParser struct {
+	general *columnParser
+	// prefix is ",host,disk," of the last line that was read the general way.
+	prefix []byte
+	volume uint32
+}
+
+func (m *msrParser) parse(line []byte, r *Record) (Kind, error) {
+	ticks, rest := leadingInteger(line)
+	if len(rest) == len(line) {
+		return m.general.parse(line, r)
+	}
+	if len(m.prefix) > 0 && bytes.HasPrefix(rest, m.prefix) && readPublished(rest[len(m.prefix):], r) {
+		r.At = Time{int64(ticks/1e7) + msrLayout.epoch, int64(ticks%1e7) * 100}
+		r.Volume = m.volume
+		return Request, nil
+	}
+	kind, err := m.general.parse(line, r)
+	if err == nil && kind == Request && rest[0] == ',' {
+		fields := m.general.splitter.fields
+		// With quotes or padding the length is off, and the prefix stays as it was.
+		if n := len(fields[1]) + len(fields[2]) + 3; n <= len(rest) && bytes.Equal(rest[1:n-len(fields[2])-2], fields[1]) &&
+			rest[n-1] == ',' && bytes.Equal(rest[n-len(fields[2])-1:n-1], fields[2]) {
+			m.prefix, m.volume = append(m.prefix[:0], rest[:n]...), r.Volume
+		}
+	}
+	return kind, err
+}
+
+// readPublished reads "Read|Write,offset,size,response".
+func readPublished(rest []byte, r *Record) bool {
+	switch {
+	case len(rest) > 5 && string(rest[:5]) == "Read,":
+		r.Write, rest = false, rest[5:]
+	case len(rest) > 6 && string(rest[:6]) == "Write,":
+		r.Write, rest = true, rest[6:]
+	default:
+		return false
+	}
+	offset, afterOffset := leadingInteger(rest)
+	if len(afterOffset) == len(rest) || len(afterOffset) == 0 || afterOffset[0] != ',' {
+		return false
+	}
+	size, afterSize := leadingInteger(afterOffset[1:])
+	if len(afterSize) == len(afterOffset)-1 || len(afterSize) == 0 || afterSize[0] != ',' {
+		return false
+	}
+	r.Key, r.Size = offset, int64(size)
+	_, end := leadingInteger(afterSize[1:])
+	return len(end) == 0
+}
+
+// leadingInteger reads up to 18 digits, eight at a time while it can. It reads
+// nothing of a longer number.
+func leadingInteger(text []byte) (value uint64, rest []byte) {
+	const ones = 0x0101010101010101
+	rest = text
+	for len(rest) >= 8 {
+		word := binary.LittleEndian.Uint64(rest) ^ '0'*ones
+		digits := bits.TrailingZeros64((word+0x76*ones|word)&(0x80*ones)) / 8
+		if digits == 0 {
+			break
+		}
+		// Neighbours are joined into pairs, then fours, then all eight.
+		word <<= 64 - 8*digits
+		word = (word*10 + word>>8) & 0x00ff00ff00ff00ff
+		word = (word*100 + word>>16) & 0x0000ffff0000ffff
+		word = (word*10000 + word>>32) & 0xffffffff
+		value, rest = value*powersOfTen[digits]+word, rest[digits:]
+		if digits < 8 {
+			break
+		}
+	}
+	for len(rest) > 0 && isDigit(rest[0]) {
+		value, rest = value*10+uint64(rest[0]-'0'), rest[1:]
+	}
+	if len(text)-len(rest) > 18 {
+		return 0, text
+	}
+	return value, rest
+}
+
+var powersOfTen = [...]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}

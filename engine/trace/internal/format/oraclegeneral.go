@@ -1,0 +1,36 @@
+package format
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+)
+
+const oracleSize = 24
+
+var oracleGeneral = &Format{
+	Name: "oracle-general",
+	Doc:  "libCacheSim's oracleGeneral: seconds, object, size, next access; binary, all reads",
+	// There is no magic number, but the next access is a small number or "never".
+	Recognize: func(head []byte) bool {
+		return len(bytes.Trim(head, "\x00")) > 0 && mostRecords(head, oracleSize, func(record []byte) bool {
+			_, err := decodeOracle(record, new(Record))
+			return err == nil
+		})
+	},
+	Read: func(in *Input, r io.Reader) error {
+		in.Objects = true
+		return in.readRecords(r, oracleSize, decodeOracle)
+	},
+}
+
+func decodeOracle(record []byte, r *Record) (Kind, error) {
+	if next := int64(binary.LittleEndian.Uint64(record[16:])); next < -2 || next > 1<<40 && next != math.MaxInt64 {
+		return 0, fmt.Errorf("a next access of %d is not possible", next)
+	}
+	r.At = Time{Seconds: int64(binary.LittleEndian.Uint32(record))}
+	r.Key, r.Size = binary.LittleEndian.Uint64(record[4:]), int64(binary.LittleEndian.Uint32(record[12:]))
+	return Request, nil
+}

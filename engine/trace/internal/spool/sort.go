@@ -1,0 +1,142 @@
+package spool
+
+import (
+	"cmp"
+	"container/heap"
+	"context"
+	"math"
+	"slices"
+)
+
+// sortSize is how many records are sorted in memory at once: 16 MiB.
+const sortSize = 1 << 19
+
+// Sorter cuts records that come in any order into sorted runs for [Merge].
+// Records that come in order pass straight through, and make one run.
+type Sorter struct {
+	store    *store
+	runs     []*Spool
+	pending  []Record
+	previous int64
+	// disordered stays set until Finish, so that a file which often steps back
+	// makes a few long runs and not many short ones.
+	disordered bool
+}
+
+// Add takes more records.
+func (s *Sorter) Add(records []Record) error {
+	if s.store == nil {
+		s.store = new(store)
+	}
+	if len(s.runs) == 0 && len(s.pending) == 0 {
+		s.previous = math.MinInt64
+	}
+	for i := range records {
+		s.disordered = s.disordered || records[i].At < s.previous
+		s.previous = records[i].At
+	}
+	s.pending = append(s.pending, records...)
+	if s.disordered && len(s.pending) < sortSize {
+		return nil
+	}
+	return s.flush()
+}
+
+func (s *Sorter) flush() error {
+	if len(s.pending) == 0 {
+		return nil
+	}
+	if s.disordered {
+		slices.SortStableFunc(s.pending, func(a, b Record) int { return cmp.Compare(a.At, b.At) })
+	}
+	if len(s.runs) == 0 || s.pending[0].At < s.runs[len(s.runs)-1].last() {
+		s.runs = append(s.runs, &Spool{store: s.store})
+	}
+	err := s.runs[len(s.runs)-1].Append(s.pending)
+	s.pending = s.pending[:0]
+	return err
+}
+
+// Finish returns the runs of the records added since the last call.
+func (s *Sorter) Finish() ([]*Spool, error) {
+	err := s.flush()
+	runs := s.runs
+	s.runs, s.disordered = nil, false
+	return runs, err
+}
+
+// Merge joins the runs of one [Sorter] by time. Of records with equal times,
+// those of the earlier run come first.
+func Merge(ctx context.Context, runs []*Spool) (*Spool, error) {
+	if joined := concatenate(runs); joined != nil {
+		return joined, nil
+	}
+	waiting := make(cursors, len(runs))
+	for i, run := range runs {
+		waiting[i] = &cursor{at: run.blocks[0].first, rank: i, reader: run.Read(math.MinInt64, math.MaxInt64)}
+	}
+	heap.Init(&waiting)
+	merged, out := new(Spool), make([]Record, 0, BlockSize)
+	for len(waiting) > 0 {
+		// A run is read only once its turn comes, so those far ahead take no memory.
+		c := waiting[0]
+		if len(c.records) > 0 {
+			out, c.records = append(out, c.records[0]), c.records[1:]
+		}
+		if len(c.records) == 0 {
+			var err error
+			if c.records, err = c.reader.Next(); err != nil {
+				return nil, err
+			}
+		}
+		if len(c.records) == 0 {
+			heap.Pop(&waiting)
+		} else {
+			c.at = c.records[0].At
+			heap.Fix(&waiting, 0)
+		}
+		if len(out) == BlockSize || len(waiting) == 0 {
+			if err := cmp.Or(ctx.Err(), merged.Append(out)); err != nil {
+				return nil, err
+			}
+			out = out[:0]
+		}
+	}
+	return merged, nil
+}
+
+// concatenate joins runs without copying them, or is nil if they overlap.
+func concatenate(runs []*Spool) *Spool {
+	joined := new(Spool)
+	for i, run := range runs {
+		if i > 0 && run.blocks[0].first < joined.last() {
+			return nil
+		}
+		joined.store, joined.blocks = run.store, append(joined.blocks, run.blocks...)
+	}
+	return joined
+}
+
+type cursor struct {
+	at      int64
+	rank    int
+	reader  *Reader
+	records []Record
+}
+
+type cursors []*cursor
+
+func (c cursors) Len() int      { return len(c) }
+func (c cursors) Swap(i, j int) { c[i], c[j] = c[j], c[i] }
+func (c *cursors) Push(x any)   { *c = append(*c, x.(*cursor)) }
+
+func (c cursors) Less(i, j int) bool {
+	return c[i].at < c[j].at || c[i].at == c[j].at && c[i].rank < c[j].rank
+}
+
+func (c *cursors) Pop() any {
+	end := len(*c) - 1
+	last := (*c)[end]
+	(*c)[end], *c = nil, (*c)[:end]
+	return last
+}

@@ -1,0 +1,314 @@
+package trace
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"math"
+	"path"
+	"slices"
+	"strings"
+
+	"github.com/spingrid/spingrid/engine/param"
+	"github.com/spingrid/spingrid/engine/trace/internal/format"
+	"github.com/spingrid/spingrid/engine/trace/internal/parsed"
+	"github.com/spingrid/spingrid/engine/trace/internal/spool"
+)
+
+// choice is all that decides which requests are replayed. Times are in ticks:
+// nanoseconds or, if counted, requests.
+type choice struct {
+	source *parsed.Trace
+	// dropped has a nonzero byte for each volume that is left out, or is empty.
+	dropped string
+	// from and to bound the times, inclusively.
+	from, to      int64
+	counted       bool
+	busiest       bool
+	start, length int64
+	byObject      bool
+}
+
+// selection is a choice that was carried out; its from and to are those of the window.
+type selection struct {
+	choice
+	// zero is the start of the run. end is the last request's tick, or the end of
+	// a window that the files declare.
+	zero, end, first, last int64
+	// shortened is true if the requests end before the chosen window does.
+	shortened bool
+	// volumes follows source.Volumes.
+	volumes  []Volume
+	requests int64
+	largest  int64
+	named    bool
+	replays  memo[struct{}, *replay]
+}
+
+func choose(source *parsed.Trace, v param.Values) (c choice, err error) {
+	c = choice{
+		source: source, from: math.MinInt64, to: math.MaxInt64, byObject: source.ByObject || v.Bool("by_object"),
+		counted: v.Has("rate"), busiest: v.Is("start", "busiest"),
+		start: int64(v.Duration("start")), length: int64(v.Duration("duration")),
+	}
+	if s := source.Strays; s != nil && s.From > s.To {
+		return c, param.Errorf("units", `check the unit of time, as in units = { time = "ns" }`, "the times of %s are spread over centuries", c.name())
+	} else if s != nil && v.Is("outliers", "drop") {
+		c.from, c.to = s.From, s.To
+	}
+	switch {
+	case c.counted:
+		requests := func(ns int64) int64 { return int64(min(math.Ceil(float64(ns)*v.Float("rate")/1e9), 1<<62)) }
+		c.start, c.length = requests(c.start), requests(c.length)
+	case !source.Timed && (c.start != 0 || c.length != 0):
+		return c, c.needsRate("has no times")
+	}
+	c.dropped, err = dropVolumes(source.Volumes, v.List("volumes"))
+	return c, err
+}
+
+func (c *choice) name() string {
+	if files := c.source.Files; len(files) > 1 {
+		return fmt.Sprintf("%s (with %s)", files[0].Name, plural(int64(len(files)-1), "more file", "more files"))
+	}
+	return c.source.Files[0].Name
+}
+
+func (c *choice) needsRate(why string) error {
+	return param.Errorf("rate", "say how many requests arrive in a second, as in rate = 100, or name its time in columns", "%s %s", c.name(), why)
+}
+
+func dropVolumes(names, wanted []string) (string, error) {
+	if len(wanted) == 0 {
+		return "", nil
+	}
+	dropped := slices.Repeat([]byte{1}, len(names))
+	keep := func(pattern string) (found bool) {
+		if i := slices.Index(names, pattern); i >= 0 {
+			dropped[i] = 0
+			return true
+		}
+		// blkparse's 8,16 is our 8:16.
+		pattern = strings.ReplaceAll(strings.ToLower(strings.TrimSpace(pattern)), ",", ":")
+		for i, name := range names {
+			if matches, _ := path.Match(pattern, strings.ToLower(name)); matches { // a bad pattern matches nothing
+				dropped[i], found = 0, true
+			}
+		}
+		return found
+	}
+	for _, item := range wanted {
+		if keep(item) {
+			continue
+		}
+		// A variable or a flag holds a list as one text.
+		for pattern := range strings.SplitSeq(item, ",") {
+			if !keep(pattern) {
+				return "", param.Errorf("volumes", listVolumes(names), "the trace has no volume %q", pattern)
+			}
+		}
+	}
+	return string(dropped), nil
+}
+
+func listVolumes(names []string) string {
+	const shown = 20
+	if len(names) == 1 && names[0] == "" {
+		return "remove volumes, or name the column that holds them in columns"
+	}
+	names = slices.SortedFunc(slices.Values(names), format.CompareNames)
+	if len(names) > shown {
+		return fmt.Sprintf("choose from %q and the others that `spingrid trace info --json` lists", names[:shown])
+	}
+	return fmt.Sprintf("choose from %q", names)
+}
+
+// cursor reads the requests of a choice, with At in ticks.
+type cursor struct {
+	*choice
+	reader *spool.Reader
+	count  int64
+}
+
+func (c *choice) open() *cursor {
+	from, to := c.from, c.to
+	if c.counted {
+		from, to = math.MinInt64, math.MaxInt64
+	}
+	return &cursor{choice: c, reader: c.source.Records.Read(from, to)}
+}
+
+// next returns more requests, or none at the end.
+func (c *cursor) next() ([]spool.Record, error) {
+	for !c.counted || c.count <= c.to {
+		batch, err := c.reader.Next()
+		if len(batch) == 0 {
+			return nil, err
+		}
+		if c.dropped != "" {
+			batch = slices.DeleteFunc(batch, func(r spool.Record) bool { return c.dropped[r.Group] != 0 })
+		}
+		if c.counted {
+			for i := range batch {
+				batch[i].At = c.count
+				c.count++
+			}
+			batch = slices.DeleteFunc(batch, func(r spool.Record) bool { return r.At < c.from || r.At > c.to })
+		}
+		if len(batch) > 0 {
+			return batch, nil
+		}
+	}
+	return nil, nil
+}
+
+func (c *choice) batches(ctx context.Context) iter.Seq2[[]spool.Record, error] {
+	return func(yield func([]spool.Record, error) bool) {
+		for requests := c.open(); ; {
+			batch, err := requests.next()
+			if err == nil {
+				err = ctx.Err()
+			}
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			if len(batch) == 0 || !yield(batch, nil) {
+				return
+			}
+		}
+	}
+}
+
+func (c choice) apply(ctx context.Context) (*selection, error) {
+	if first, last := c.source.Records.Span(); c.counted && first != last {
+		return nil, param.Errorf("rate", `use speed instead, or set columns = { time = "none" }`, "%s has times of its own", c.name())
+	}
+	s := &selection{choice: c}
+	if err := s.placeWindow(ctx); err != nil {
+		return nil, err
+	}
+	if err := s.count(ctx); err != nil {
+		return nil, err
+	}
+	if s.requests == 0 {
+		return nil, param.Errorf("start", "move or widen the window; `spingrid trace info` shows the span and the busiest hour", "no request of %s falls in the window", c.name())
+	}
+	s.end = s.last
+	if window := c.source.Window; window != nil && !c.counted && c.length == 0 {
+		s.end = min(window[1], c.to)
+	}
+	if c.length > 0 {
+		beyond := c
+		beyond.from = s.to + 1
+		later, err := beyond.open().next()
+		if s.shortened = len(later) == 0; err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+func (s *selection) placeWindow(ctx context.Context) error {
+	batch, err := s.open().next()
+	if err != nil {
+		return err
+	}
+	if len(batch) == 0 {
+		return param.Errorf("volumes", "choose others", "no read or write of %s is left", s.name())
+	}
+	s.zero = batch[0].At
+	if window := s.source.Window; window != nil && !s.counted {
+		s.zero = max(window[0], s.from)
+	}
+	if s.busiest {
+		if s.zero, _, err = s.findBusiest(ctx, s.length); err != nil {
+			return err
+		}
+	}
+	s.zero = saturatedSum(s.zero, s.start)
+	if s.from = s.zero; s.length > 0 {
+		s.to = min(s.to, saturatedSum(s.zero, s.length)-1)
+	}
+	return nil
+}
+
+// saturatedSum adds b, which is not negative.
+func saturatedSum(a, b int64) int64 {
+	if a > math.MaxInt64-b {
+		return math.MaxInt64
+	}
+	return a + b
+}
+
+// findBusiest returns the earliest window of this length that starts at a
+// request and holds the most. A second cursor trails the first, so that the
+// window need not fit in memory.
+func (c *choice) findBusiest(ctx context.Context, length int64) (start, most int64, err error) {
+	var (
+		trailing = c.open()
+		behind   []spool.Record
+		inside   int64
+	)
+	for batch, err := range c.batches(ctx) {
+		if err != nil {
+			return 0, 0, err
+		}
+		for i := range batch {
+			for inside++; ; inside-- {
+				if len(behind) == 0 {
+					if behind, err = trailing.next(); err != nil {
+						return 0, 0, err
+					}
+				}
+				if batch[i].At-behind[0].At < length {
+					break
+				}
+				behind = behind[1:]
+			}
+			if inside > most {
+				start, most = behind[0].At, inside
+			}
+		}
+	}
+	return start, most, nil
+}
+
+func (s *selection) count(ctx context.Context) error {
+	s.volumes = make([]Volume, len(s.source.Volumes))
+	for i, name := range s.source.Volumes {
+		s.volumes[i].Name = name
+	}
+	for batch, err := range s.batches(ctx) {
+		if err != nil {
+			return err
+		}
+		if s.requests == 0 {
+			s.first = batch[0].At
+		}
+		s.last, s.requests = batch[len(batch)-1].At, s.requests+int64(len(batch))
+		for i := range batch {
+			r := &batch[i]
+			v := &s.volumes[r.Group]
+			v.add(r)
+			if s.byObject {
+				s.named = s.named || r.Named || r.Key > math.MaxInt64
+			} else {
+				v.EndBytes = max(v.EndBytes, int64(r.Key)+r.Size)
+			}
+			s.largest = max(s.largest, r.Size)
+		}
+	}
+	return nil
+}
+
+// usedVolumes returns the numbers of the volumes that have requests, in order of name.
+func (s *selection) usedVolumes() (used []int) {
+	for i, v := range s.volumes {
+		if v.Requests > 0 {
+			used = append(used, i)
+		}
+	}
+	slices.SortFunc(used, func(a, b int) int { return format.CompareNames(s.volumes[a].Name, s.volumes[b].Name) })
+	return used
+}
