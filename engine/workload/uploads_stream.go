@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/spingrid/spingrid/engine"
-	"github.com/spingrid/spingrid/engine/portable"
 )
 
 // uploadsStream draws the reads of all files as one Poisson process, by thinning,
@@ -25,13 +24,32 @@ type uploadsStream struct {
 	cohorts     []cohort
 	// rates[i] sums the rates of the cohorts before i, in units of initial_rate.
 	rates []float64
+	// cohortGuide[k] is the cohort at the start of the k-th equal step through
+	// their rates. Ten years of ages make fewer than a hundred.
+	cohortGuide [cohortSteps]uint8
 	// meanGap separates proposals; clock is the last one, in nanoseconds into the hour.
 	meanGap, clock float64
 
-	// read is the next read. After the last one its time is Never.
-	read  engine.Request
-	batch []engine.Request
+	// proposals is scratch space. reads are those that stood and are not yet in a batch.
+	proposals []proposal
+	reads     []proposal
+	batch     []engine.Request
 }
+
+// proposal is a read that may yet be thinned out.
+type proposal struct {
+	at engine.Time
+	// weight is its point on the library's line. It stands if the file's fading is above level.
+	weight, level float64
+	cohort        int32
+	// file is the first of the candidates that the point may fall on, until the search ends.
+	file, candidates int32
+}
+
+const cohortSteps = 256
+
+// proposalsAtOnce lets the cache misses of many searches overlap.
+const proposalsAtOnce = 128
 
 type cohort struct {
 	first, last int32
@@ -44,68 +62,84 @@ func (u *uploads) Open(seed engine.Seed) engine.Stream {
 	s := &uploadsStream{
 		uploads: u, arrivals: seed.Rand("arrivals"), choices: seed.Rand("choices"),
 		library: u.drawLibrary(seed), firstOfHour: []int32{0},
-		batch: make([]engine.Request, 0, batchSize),
+		proposals: make([]proposal, 0, proposalsAtOnce), batch: make([]engine.Request, 0, batchSize),
 	}
 	s.beginHour()
-	s.drawRead()
 	return s
 }
 
 func (s *uploadsStream) Next() ([]engine.Request, error) {
 	batch := s.batch
 	for len(batch) < cap(batch) {
-		// The library ends with a file that is never uploaded.
-		uploadAt := s.library.files[s.uploaded].uploadAt
-		if s.read.At < uploadAt {
-			batch = append(batch, s.read)
-			s.drawRead()
-			continue
+		for len(s.reads) == 0 {
+			s.drawReads()
 		}
-		if uploadAt == engine.Never {
+		// Both the reads and the library end with one whose time is Never.
+		if read, uploadAt := &s.reads[0], s.library.files[s.uploaded].uploadAt; read.at < uploadAt {
+			batch = append(batch, engine.Request{At: read.at, Address: int64(read.file), Item: uint32(read.file), Size: s.fileSize})
+			s.reads = s.reads[1:]
+		} else if uploadAt < engine.Never {
+			batch = append(batch, engine.Request{At: uploadAt, Address: int64(s.uploaded), Item: uint32(s.uploaded), Size: s.fileSize, Write: true})
+			s.uploaded++
+		} else {
 			break
 		}
-		batch = append(batch, engine.Request{At: uploadAt, Address: int64(s.uploaded), Item: uint32(s.uploaded), Size: s.fileSize, Write: true})
-		s.uploaded++
 	}
 	return batch, nil
 }
 
-func (s *uploadsStream) drawRead() {
-	for {
-		start := engine.Time(s.hour) * time.Hour
-		s.clock += float64(s.arrivals.Exponential() * s.meanGap)
-		if !(s.clock < float64(min(time.Hour, s.duration-start))) {
-			if start+time.Hour >= s.duration {
-				s.read.At = engine.Never
-				return
-			}
-			s.hour++
-			s.beginHour()
-			continue
-		}
-		at := start + engine.Time(s.clock)
-		c, file := s.propose()
-		age := at - s.library.files[file].uploadAt
-		level := float64(s.choices.Float64() * c.most)
-		if age >= 0 && (level < c.least || level < s.fading(float64(age)/float64(time.Hour))) {
-			s.read = engine.Request{At: at, Address: int64(file), Item: uint32(file), Size: s.fileSize}
-			return
-		}
+// drawReads finds the next few reads, or none as an hour ends.
+func (s *uploadsStream) drawReads() {
+	start := engine.Time(s.hour) * time.Hour
+	length := float64(min(time.Hour, s.duration-start))
+	switch {
+	case s.clock < length:
+		proposals := s.propose(start, length)
+		s.library.locate(proposals)
+		s.reads = s.thin(proposals)
+	case start+time.Hour < s.duration:
+		s.hour++
+		s.beginHour()
+	default:
+		s.reads = append(s.proposals, proposal{at: engine.Never})
 	}
 }
 
-// propose picks a cohort by its rate, and one of its files by weight.
-func (s *uploadsStream) propose() (*cohort, int32) {
-	point := float64(s.choices.Float64() * s.rates[len(s.cohorts)])
-	i := 0
-	for n := len(s.cohorts); n > 1; n -= n / 2 {
-		if s.rates[i+n/2] <= point {
-			i += n / 2
+// propose picks for each time a cohort by its rate, and a point within its weight.
+func (s *uploadsStream) propose(start engine.Time, length float64) []proposal {
+	proposals, total := s.proposals, s.rates[len(s.cohorts)]
+	for len(proposals) < cap(proposals) {
+		if s.clock += float64(s.arrivals.Exponential() * s.meanGap); !(s.clock < length) {
+			break
+		}
+		share := s.choices.Float64()
+		point, i := float64(share*total), s.cohortGuide[int(share*cohortSteps)]
+		for int(i) < len(s.cohorts)-1 && s.rates[i+1] <= point {
+			i++
+		}
+		c := &s.cohorts[i]
+		proposals = append(proposals, proposal{
+			at: start + engine.Time(s.clock), cohort: int32(i),
+			weight: c.weightBefore + (point-s.rates[i])/c.most, level: float64(s.choices.Float64() * c.most),
+		})
+	}
+	return proposals
+}
+
+func (s *uploadsStream) thin(proposals []proposal) []proposal {
+	kept := 0
+	for i := range proposals {
+		p := &proposals[i]
+		c := &s.cohorts[p.cohort]
+		// Rounding can put the point just outside its cohort.
+		file := min(max(p.file, c.first), c.last)
+		age := p.at - s.library.files[file].uploadAt
+		if age >= 0 && (p.level < c.least || p.level < s.fading(float64(age)/float64(time.Hour))) {
+			proposals[kept].at, proposals[kept].file = p.at, file
+			kept++
 		}
 	}
-	c := &s.cohorts[i]
-	file := s.library.fileAt(c.weightBefore + (point-s.rates[i])/c.most)
-	return c, min(max(file, c.first), c.last)
+	return proposals[:kept]
 }
 
 func (s *uploadsStream) beginHour() {
@@ -129,64 +163,15 @@ func (s *uploadsStream) beginHour() {
 			s.rates = append(s.rates, rate)
 		}
 	}
+	i := 0
+	for k := range s.cohortGuide {
+		for i < len(s.cohorts)-1 && s.rates[i+1] <= float64(k)/cohortSteps*rate {
+			i++
+		}
+		s.cohortGuide[k] = uint8(i)
+	}
 	s.clock, s.meanGap = 0, math.Inf(1)
 	if perHour := float64(rate * s.initialRate); perHour > 0 {
 		s.meanGap = float64(time.Hour) / perHour
 	}
-}
-
-// library is all the files of one draw, in order of upload, with their weights
-// laid end to end on a line.
-type library struct {
-	files []libraryFile
-	// guide[k] is the file at the start of the k-th equal step along the line.
-	guide          []int32
-	stepsPerWeight float64
-}
-
-type libraryFile struct {
-	uploadAt     engine.Time
-	weightBefore float64
-}
-
-func (u *uploads) drawLibrary(seed engine.Seed) library {
-	files := make([]libraryFile, u.files+1)
-
-	// Sums of exponential gaps, scaled to the span, are uniform times already in order.
-	gaps, span := seed.Rand("uploads"), 0.0
-	for range files {
-		span += gaps.Exponential()
-	}
-	gaps, elapsed := seed.Rand("uploads"), 0.0
-	popularity, weight := seed.Rand("popularity"), 0.0
-	for i := range u.files {
-		elapsed += gaps.Exponential()
-		files[i] = libraryFile{uploadAt: min(engine.Time(elapsed/span*float64(u.duration)), u.duration), weightBefore: weight}
-		weight += portable.Exp(float64(u.sigma * (popularity.Normal() - float64(u.sigma/2))))
-	}
-	files[u.files] = libraryFile{uploadAt: engine.Never, weightBefore: weight}
-
-	l := library{files: files, guide: make([]int32, u.files+2), stepsPerWeight: float64(u.files) / weight}
-	file := int32(0)
-	for k := range l.guide {
-		for int64(file) < u.files-1 && l.step(files[file+1].weightBefore) < k {
-			file++
-		}
-		l.guide[k] = file
-	}
-	return l
-}
-
-func (l *library) step(weight float64) int { return min(int(weight*l.stepsPerWeight), len(l.guide)-2) }
-
-// fileAt returns the file that covers this point of the line.
-func (l *library) fileAt(weight float64) int32 {
-	k := l.step(weight)
-	file := l.guide[k]
-	for n := l.guide[k+1] - file + 1; n > 1; n -= n / 2 {
-		if l.files[file+n/2].weightBefore <= weight {
-			file += n / 2
-		}
-	}
-	return file
 }

@@ -116,9 +116,12 @@ type file struct {
 	item        uint32
 	uploadHour  int32
 	reads       uint32
-	// version tells the copy in hand from any that a rewrite made void.
-	version              uint16
-	moving, knownRetired bool
+	// phase counts the starts and ends of moves, so it is odd during one.
+	phase uint16
+	// away is set while its entry is a forwarding entry.
+	away bool
+	// knownRetired is set once its client has seen that it left the write group.
+	knownRetired bool
 }
 
 func (a *archive) init(sim *engine.Sim, values param.Values, s scheme, firstDisks int64) {
@@ -167,11 +170,13 @@ func (a *archive) Serve(r *engine.Request) engine.Time {
 	}
 	f := &a.files[r.Item]
 	home, hops := a.scheme.lookUp(f, int(a.enters.Below(int64(a.ring.len()))))
-	forwarded := f.home != nil && a.ask(home, f) != home
-	if forwarded {
+	if home != f.home && f.home != nil {
+		a.sim.Failf("bug: the lookup of object %d ended at a disk that does not know it", r.Address)
+	}
+	if f.away {
 		hops++
 	}
-	a.forwarded.Observe(forwarded)
+	a.forwarded.Observe(f.away)
 	a.hops.Add(int64(hops), 1)
 
 	delay := engine.Time(hops) * a.hopLatency

@@ -158,10 +158,10 @@ func (a *auditor) audit() {
 			a.t.Fatalf("at %v the client does not find file %d, which is on device %d", now, address, on)
 		case a.id(actual.key) != f.id:
 			a.t.Fatalf("at %v file %d has ID %x, but %x if it is rewritten hourly", now, address, a.id(actual.key), f.id)
-		case !actual.moving && on != f.disk.device:
+		case !actual.moving() && on != f.disk.device:
 			a.t.Fatalf("at %v file %d rests on device %d, but belongs on %d", now, address, on, f.disk.device)
 		}
-		a.settled = a.settled && !actual.moving
+		a.settled = a.settled && !actual.moving()
 	}
 }
 

@@ -18,10 +18,15 @@ type outbox struct {
 	sending bool
 }
 
+// ticket names one move of a file. It is void once the file's phase has changed.
 type ticket struct {
-	file    uint32
-	version uint16
+	file  uint32
+	phase uint16
 }
+
+func (f *file) moving() bool { return f.phase%2 == 1 }
+
+func (f *file) endMove() { f.phase += f.phase % 2 }
 
 // transfer is one I/O of a move, under way on disk.
 type transfer struct {
@@ -42,17 +47,18 @@ func (a *archive) moveTo(f *file, d *disk) {
 	a.book(f, d)
 	if a.loading {
 		a.supersede(f)
-	} else if !f.moving {
+	} else if !f.moving() {
 		a.enqueue(f)
 	}
 }
 
 func (a *archive) enqueue(f *file) {
 	source := f.location()
-	if f.moving = source != f.disk; !f.moving {
+	if source == f.disk {
 		return
 	}
-	source.waiting = append(source.waiting, ticket{file: f.item, version: f.version})
+	f.phase++
+	source.waiting = append(source.waiting, ticket{file: f.item, phase: f.phase})
 	if !source.sending {
 		// Not at once: the update or split in hand may yet rebook the file.
 		source.sending = true
@@ -63,10 +69,11 @@ func (a *archive) enqueue(f *file) {
 // wanted returns the ticket's file if it still has to move, and otherwise nil.
 func (a *archive) wanted(t ticket) *file {
 	f := &a.files[t.file]
-	if f.version != t.version {
+	if f.phase != t.phase {
 		return nil
 	}
-	if f.moving = f.location() != f.disk; !f.moving {
+	if f.location() == f.disk {
+		f.endMove()
 		return nil
 	}
 	return f
@@ -98,10 +105,11 @@ func (a *archive) readEnded(t transfer) {
 
 func (a *archive) writeEnded(t transfer) {
 	f := &a.files[t.file]
-	if f.version != t.version {
+	if f.phase != t.phase {
 		a.release(t.disk)
 		return
 	}
+	f.endMove()
 	a.switchOver(f, t.disk)
 	a.enqueue(f)
 }
@@ -109,10 +117,7 @@ func (a *archive) writeEnded(t transfer) {
 // supersede puts the file where it is booked without a copy, because a client is
 // about to write all of it there. A move under way is void.
 func (a *archive) supersede(f *file) {
-	if f.moving {
-		f.version++
-		f.moving = false
-	}
+	f.endMove()
 	f.disk.copies++
 	a.switchOver(f, f.disk)
 }
@@ -120,6 +125,6 @@ func (a *archive) supersede(f *file) {
 // switchOver sends reads to the copy on d and frees the one before.
 func (a *archive) switchOver(f *file, d *disk) {
 	source := f.location()
-	f.home.directory[f.entry].on = d
+	f.home.directory[f.entry].on, f.away = d, d != f.home
 	a.release(source)
 }

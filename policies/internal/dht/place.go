@@ -30,14 +30,11 @@ type entry struct {
 	on   *disk
 }
 
-func (f *file) location() *disk { return f.home.directory[f.entry].on }
-
-// ask returns where the disk that a lookup ended at says the file is.
-func (a *archive) ask(home *disk, f *file) *disk {
-	if home != f.home {
-		a.sim.Failf("bug: the lookup of object %d ended at a disk that does not know it", f.address)
+func (f *file) location() *disk {
+	if f.away {
+		return f.home.directory[f.entry].on
 	}
-	return f.location()
+	return f.home
 }
 
 // store puts a new file on d, which answers for it.
@@ -49,7 +46,7 @@ func (a *archive) store(f *file, d *disk) {
 }
 
 func (d *disk) list(f *file, on *disk) {
-	f.home, f.entry = d, uint32(len(d.directory))
+	f.home, f.entry, f.away = d, uint32(len(d.directory)), on != d
 	d.directory = append(d.directory, entry{file: f.item, on: on})
 }
 

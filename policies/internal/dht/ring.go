@@ -23,25 +23,38 @@ func (r *ring) len() int { return len(r.keys) }
 
 // successor is the position of the first disk at or after key, going round.
 func (r *ring) successor(key uint64) int {
-	low, high := 0, len(r.keys)
-	if k := key >> (r.shift & 63); k+1 < uint64(len(r.guide)) {
-		low, high = int(r.guide[k]), int(r.guide[k+1])
-	} else if len(r.guide) > 0 {
+	k := key >> (r.shift & 63)
+	if k+1 >= uint64(len(r.guide)) {
+		return r.unguided(key)
+	}
+	// Few steps of the guide hold two keys, so one comparison, made without a branch, settles most.
+	position, end := int(r.guide[k]), int(r.guide[k+1])
+	_, below := bits.Sub64(r.keys[position], key, 0)
+	if position += int(below); position == len(r.keys) {
 		return 0
-	} else if r.searches++; r.searches > len(r.keys)/4 {
+	}
+	if r.keys[position] < key {
+		return r.search(position+1, end, key)
+	}
+	return position
+}
+
+func (r *ring) unguided(key uint64) int {
+	if len(r.guide) > 0 {
+		return 0 // key is above every disk
+	}
+	if r.searches++; r.searches > len(r.keys)/4 {
 		r.buildGuide()
 	}
-	for low < high {
-		if middle := (low + high) / 2; r.keys[middle] < key {
-			low = middle + 1
-		} else {
-			high = middle
-		}
-	}
-	if low == len(r.keys) {
+	return r.search(0, len(r.keys), key)
+}
+
+func (r *ring) search(from, to int, key uint64) int {
+	offset, _ := slices.BinarySearch(r.keys[from:to], key)
+	if from+offset == len(r.keys) {
 		return 0
 	}
-	return low
+	return from + offset
 }
 
 func (r *ring) predecessor(position int) int {
