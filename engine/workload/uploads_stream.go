@@ -16,7 +16,7 @@ type uploadsStream struct {
 	*uploads
 	arrivals, choices *engine.Rand
 	library           library
-	uploaded          int
+	uploaded          int32
 
 	hour int
 	// firstOfHour[h] is the first file uploaded in hour h or later.
@@ -76,16 +76,25 @@ func (s *uploadsStream) Next() ([]engine.Request, error) {
 		}
 		// Both the reads and the library end with one whose time is Never.
 		if read, uploadAt := &s.reads[0], s.library.files[s.uploaded].uploadAt; read.at < uploadAt {
-			batch = append(batch, engine.Request{At: read.at, Address: int64(read.file), Item: uint32(read.file), Size: s.fileSize})
+			batch = s.appendRequest(batch, read.at, read.file, false)
 			s.reads = s.reads[1:]
 		} else if uploadAt < engine.Never {
-			batch = append(batch, engine.Request{At: uploadAt, Address: int64(s.uploaded), Item: uint32(s.uploaded), Size: s.fileSize, Write: true})
+			batch = s.appendRequest(batch, uploadAt, s.uploaded, true)
 			s.uploaded++
 		} else {
 			break
 		}
 	}
 	return batch, nil
+}
+
+// appendRequest fills the fields in place, as propose does: copying a struct that
+// has just been built stalls the processor, and took a quarter of the time.
+func (s *uploadsStream) appendRequest(batch []engine.Request, at engine.Time, file int32, write bool) []engine.Request {
+	batch = batch[:len(batch)+1]
+	r := &batch[len(batch)-1]
+	r.At, r.Address, r.Item, r.Size, r.Write = at, int64(file), uint32(file), s.fileSize, write
+	return batch
 }
 
 // drawReads finds the next few reads, or none as an hour ends.
@@ -117,11 +126,10 @@ func (s *uploadsStream) propose(start engine.Time, length float64) []proposal {
 		for int(i) < len(s.cohorts)-1 && s.rates[i+1] <= point {
 			i++
 		}
-		c := &s.cohorts[i]
-		proposals = append(proposals, proposal{
-			at: start + engine.Time(s.clock), cohort: int32(i),
-			weight: c.weightBefore + (point-s.rates[i])/c.most, level: float64(s.choices.Float64() * c.most),
-		})
+		proposals = proposals[:len(proposals)+1]
+		p, c := &proposals[len(proposals)-1], &s.cohorts[i]
+		p.at, p.cohort = start+engine.Time(s.clock), int32(i)
+		p.weight, p.level = c.weightBefore+(point-s.rates[i])/c.most, float64(s.choices.Float64()*c.most)
 	}
 	return proposals
 }

@@ -13,6 +13,9 @@ import (
 // maxDisks keeps the cost of a join, which is linear in the disks, within reason.
 const maxDisks = 200_000
 
+// disksInCache is about how many stay in the processor's cache without warming.
+const disksInCache = 256
+
 func withArchiveParams(own ...param.Param) []param.Param {
 	return slices.Concat(own, []param.Param{
 		{Name: "disk", Type: param.Device, Default: "deskstar-7k2000", Doc: "The device that every disk is"},
@@ -101,6 +104,8 @@ type archive struct {
 	forwarded *engine.Ratio
 	// order is scratch space for splits.
 	order []keyed
+	// warmth keeps the compiler from dropping the loads of Warm.
+	warmth uint32
 }
 
 // file fills one cache line.
@@ -159,6 +164,23 @@ func (a *archive) introduce(r *engine.Request) *file {
 }
 
 func (a *archive) hash(address int64) uint64 { return mix(uint64(address) + a.salt) }
+
+// Warm touches each file's record, then the disk that has the file.
+func (a *archive) Warm(upcoming []engine.Request) {
+	for i := range upcoming {
+		if item := upcoming[i].Item; int(item) < len(a.files) {
+			a.warmth += a.files[item].entry
+		}
+	}
+	if a.ring.len() < disksInCache {
+		return
+	}
+	for i := range upcoming {
+		if item := upcoming[i].Item; int(item) < len(a.files) && a.files[item].home != nil {
+			a.warmth += uint32(a.files[item].location().device.StoppedSince())
+		}
+	}
+}
 
 // Serve looks the file up from a random disk. The I/O follows once the hops are made.
 func (a *archive) Serve(r *engine.Request) engine.Time {

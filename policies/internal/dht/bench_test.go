@@ -1,6 +1,7 @@
 package dht
 
 import (
+	"fmt"
 	"runtime"
 	"testing"
 
@@ -27,32 +28,24 @@ func BenchmarkArchive(b *testing.B) {
 
 // BenchmarkArchiveAtScale is the size that the paper aims at: a million files on
 // over 10,000 disks. The memory is all that the process has ever taken from the
-// system, so run one case at a time:
+// system, so run one case at a time. The larger takes minutes.
 //
-//	go test ./policies/internal/dht -run - -bench AtScale/dht/50M -benchtime 1x -cpu 1
+//	go test ./policies/internal/dht -run - -bench AtScale/^50M -benchtime 1x -cpu 1
 func BenchmarkArchiveAtScale(b *testing.B) {
-	for _, kind := range []*engine.PolicyKind{DHT, Hashed} {
-		for _, load := range []struct {
-			name string
-			rate float64
-		}{{"5M_reads", 0.1}, {"50M_reads", 1}, {"500M_reads", 10}} {
-			b.Run(kind.Name+"/"+load.name, func(b *testing.B) {
-				if testing.Short() && load.rate > 1 {
-					b.Skip("takes minutes")
-				}
-				source := uploads(b, settings{"files": 1_000_000, "initial_rate": load.rate})
-				job := enginetest.Job(b, kind, settings{"disk_capacity": "14GB"}, source)
-				var figures map[string]float64
-				for b.Loop() {
-					figures = enginetest.Figures(b, job)
-				}
-				var memory runtime.MemStats
-				runtime.ReadMemStats(&memory)
-				b.ReportMetric(float64(memory.Sys)/1e6, "peak-MB")
-				b.ReportMetric(figures["reads"], "reads")
-				b.ReportMetric(figures["disks_used"], "disks")
-				b.ReportMetric(figures["hops_mean"], "hops")
-			})
-		}
+	for _, rate := range []int{1, 10} {
+		b.Run(fmt.Sprintf("%dM_reads", 50*rate), func(b *testing.B) {
+			source := uploads(b, settings{"files": 1_000_000, "initial_rate": rate})
+			job := enginetest.Job(b, DHT, settings{"disk_capacity": "13GB"}, source)
+			var figures map[string]float64
+			for b.Loop() {
+				figures = enginetest.Figures(b, job)
+			}
+			var memory runtime.MemStats
+			runtime.ReadMemStats(&memory)
+			b.ReportMetric(float64(memory.Sys)/1e6, "peak-MB")
+			b.ReportMetric(figures["reads"], "reads")
+			b.ReportMetric(figures["disks_used"], "disks")
+			b.ReportMetric(figures["hops_mean"], "hops")
+		})
 	}
 }

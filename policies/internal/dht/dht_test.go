@@ -3,6 +3,7 @@ package dht
 import (
 	"errors"
 	"math"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -193,6 +194,36 @@ func TestBadSettingsAreRefusedBeforeTheRun(t *testing.T) {
 		err := kind.Check(enginetest.Bind(t, kind.Params, nil), enginetest.Blocks(hour, read(0, 0)).Shape())
 		if err == nil || !strings.Contains(err.Error(), "object column") {
 			t.Errorf("%s on a block trace: %v", kind.Name, err)
+		}
+	}
+}
+
+func TestMemoryDoesNotFollowTheReads(t *testing.T) {
+	allocated := func(rate float64) uint64 {
+		job := enginetest.Job(t, DHT, settings{"disk_capacity": "2GB"}, uploads(t, settings{"files": 200, "initial_rate": rate}))
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		enginetest.Figures(t, job)
+		runtime.ReadMemStats(&after)
+		return after.TotalAlloc - before.TotalAlloc
+	}
+	// A byte for each further read would be 900 kB.
+	if few, many := allocated(10), allocated(100); many > few+200_000 {
+		t.Errorf("%d bytes for 100,000 reads, but %d for a million", few, many)
+	}
+}
+
+// These are not known to be right by themselves. They are the same on every
+// processor, and a change to them needs a new Revision.
+func TestResultsArePinned(t *testing.T) {
+	source := uploads(t, settings{"files": 1000})
+	for kind, want := range map[*engine.PolicyKind][5]float64{
+		DHT:    {316709, 270932, 1218, 3.147309640830833e+08, 3.0723598003214305},
+		Hashed: {316709, 274903, 674, 2.988512363489916e+08, 2.5131271924700593},
+	} {
+		f := enginetest.Figures(t, enginetest.Job(t, kind, settings{"disk_capacity": "2GB"}, source))
+		if got := [5]float64{f["requests"], f["spin_ups"], f["migrations"], f["energy_j"], f["hops_mean"]}; got != want {
+			t.Errorf("%s: got %v, want %v", kind.Name, got, want)
 		}
 	}
 }
