@@ -1,0 +1,253 @@
+// Package report chooses the figures for a sweep, and sets them in one page.
+//
+// Workloads are never mixed: each has its own sections. Within one, a figure either
+// averages over the axes that it does not show, or holds them at their first values,
+// and its caption says which.
+package report
+
+import (
+	"context"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/spingrid/spingrid/results/analysis/internal/study"
+	"github.com/spingrid/spingrid/results/internal/chart"
+)
+
+// These keep the page readable, and within a few MB, whatever the grid.
+const (
+	mostWorkloads  = 8
+	mostAxes       = 10
+	mostOwnMetrics = 12
+	mostPanels     = 6
+	mostCategories = 48
+	mostDots       = 1200
+)
+
+// Report is the content of the page.
+type Report struct {
+	study    *study.Study
+	cases    []*study.Case
+	where    []string
+	metrics  []study.Metric
+	styles   []chart.Style
+	Warnings []string
+	// Omissions say what the limits kept out.
+	Omissions []string
+	Sections  []*Section
+	names     map[string]bool
+}
+
+// Section is figures under a heading.
+type Section struct {
+	Heading, Anchor string
+	Plates          []*Plate
+}
+
+// Plate is a figure with its words.
+type Plate struct {
+	chart.Figure
+	// Name is unique in the report, and safe for a file.
+	Name    string
+	Number  int
+	Caption string
+	// listed are cases to show in a table below.
+	listed []*study.Case
+}
+
+// New chooses figures for the cases that meet the conditions. Without metrics it takes the main ones.
+func New(ctx context.Context, s *study.Study, where, metrics []string) (r *Report, err error) {
+	r = &Report{study: s, where: where, names: map[string]bool{}}
+	if r.cases, err = s.Filter(where); err != nil {
+		return nil, err
+	}
+	if r.metrics, err = s.NamedMetrics(metrics); err != nil {
+		return nil, err
+	}
+	if r.Warnings, err = s.Warnings(r.cases); err != nil {
+		return nil, err
+	}
+	// Styles follow the sweep file, so a system looks the same whatever is filtered out.
+	coloured := 0
+	for _, name := range s.Systems {
+		style := chart.Neutral()
+		if name != s.Manifest.Baseline {
+			style, coloured = chart.Nth(coloured), coloured+1
+		}
+		r.styles = append(r.styles, style)
+	}
+
+	scopes, err := r.scopes()
+	if err == nil {
+		err = r.readCourses(ctx, scopes)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for _, sc := range scopes {
+		if err := sc.addSections(ctx); err != nil {
+			return nil, err
+		}
+	}
+	return r, nil
+}
+
+// scope is the finished cases of one workload.
+type scope struct {
+	*Report
+	cases     []*study.Case
+	blocks    [][]*study.Case
+	axes      []*study.Axis
+	main, own []study.Metric
+	// workload is empty if the sweep has only one.
+	workload string
+	dots     int
+	// samples holds every axis fixed, for the figures that show single cases.
+	samples slicing
+	courses map[*study.Case]*study.Course
+	timed   []study.Metric
+}
+
+func (r *Report) newScope(cases []*study.Case) (sc *scope, err error) {
+	sc = &scope{Report: r, cases: cases, blocks: study.BySystem(cases), axes: r.study.Varying(cases), main: r.metrics, dots: mostDots}
+	if sc.main == nil {
+		if sc.main, err = r.study.MainMetrics(cases); err != nil {
+			return nil, err
+		}
+	}
+	if sc.own, err = r.study.OwnMetrics(cases); err != nil {
+		return nil, err
+	}
+	return sc, r.study.Load(append([]string{study.Saving, "energy_j", "spin_ups"}, stateColumns...)...)
+}
+
+// scopes also adds the section that compares workloads, if there are several.
+func (r *Report) scopes() (scopes []*scope, err error) {
+	finished := slices.DeleteFunc(slices.Clone(r.cases), func(c *study.Case) bool { return c.Runs() == 0 })
+	var workloads [][]*study.Case
+	for _, block := range study.BySystem(finished) {
+		if n := len(workloads) - 1; n >= 0 && workloads[n][0].Workload == block[0].Workload {
+			workloads[n] = append(workloads[n], block...)
+		} else {
+			workloads = append(workloads, block)
+		}
+	}
+	if len(workloads) > 1 {
+		all, err := r.newScope(finished)
+		if err != nil {
+			return nil, err
+		}
+		all.add("By workload", each(all.main, all.byWorkload)...)
+	}
+	if len(workloads) > mostWorkloads {
+		r.omit("Only the first %d of %d workloads have figures of their own; `spingrid report --where workload=NAME` draws another.", mostWorkloads, len(workloads))
+		workloads = workloads[:mostWorkloads]
+	}
+	for _, cases := range workloads {
+		sc, err := r.newScope(cases)
+		if err != nil {
+			return nil, err
+		}
+		if len(r.study.Workloads) > 1 {
+			sc.workload = r.study.Workloads[cases[0].Workload]
+		}
+		if len(sc.own) > mostOwnMetrics {
+			r.omit("Only the first %d of the policies' own columns are drawn; `spingrid report --metric NAME` draws another.", mostOwnMetrics)
+			sc.own = sc.own[:mostOwnMetrics]
+		}
+		sc.dots, sc.samples = mostDots/len(workloads), sc.slice(sc.axes)
+		scopes = append(scopes, sc)
+	}
+	return scopes, nil
+}
+
+func (r *Report) omit(format string, args ...any) {
+	if text := fmt.Sprintf(format, args...); !slices.Contains(r.Omissions, text) {
+		r.Omissions = append(r.Omissions, text)
+	}
+}
+
+func (sc *scope) addSections(ctx context.Context) error {
+	if len(sc.axes) == 0 {
+		sc.add("By system", each(sc.main, sc.bySystem)...)
+	}
+	ranked := sc.byInfluence(sc.main[0])
+	if len(ranked) > mostAxes {
+		sc.omit("Only the %d axes that move %s most are drawn; fix some with `spingrid report --where` to see the others.", mostAxes, sc.main[0].Name)
+		ranked = ranked[:mostAxes]
+	}
+	for _, axis := range sc.axes {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if slices.Contains(ranked, axis) {
+			sc.add("Against "+axis.Name, each(sc.main, func(m study.Metric) *Plate { return sc.against(m, axis) })...)
+		}
+	}
+	sc.add("Two axes at once", sc.heatMaps(ranked)...)
+	sc.add("Where the energy goes", sc.powerStates())
+	sc.add("Over time", sc.mainCourses()...)
+	sc.add("Energy against response", sc.tradeOff())
+	sc.add("The policies' own figures", each(sc.own, sc.ownFigure)...)
+	sc.add("The policies' own figures over time", each(sc.own, sc.ownCourse)...)
+	return ctx.Err()
+}
+
+// ownFigure draws a policy's column against the axis that moves it most.
+func (sc *scope) ownFigure(m study.Metric) *Plate {
+	switch {
+	case slices.ContainsFunc(sc.main, func(other study.Metric) bool { return other.Name == m.Name }):
+		return nil
+	case len(sc.axes) == 0:
+		return sc.bySystem(m)
+	}
+	return sc.against(m, sc.byInfluence(m)[0])
+}
+
+func each(metrics []study.Metric, draw func(study.Metric) *Plate) (plates []*Plate) {
+	for _, m := range metrics {
+		plates = append(plates, draw(m))
+	}
+	return plates
+}
+
+// add makes a section of the plates that are not nil.
+func (sc *scope) add(heading string, plates ...*Plate) {
+	if plates = slices.DeleteFunc(plates, func(p *Plate) bool { return p == nil }); len(plates) == 0 {
+		return
+	}
+	drawn := len(sc.Plates())
+	for i, p := range plates {
+		if sc.workload != "" {
+			p.Name, p.Title = sc.workload+"-"+p.Name, p.Title+", on "+sc.workload
+		}
+		p.Name, p.Number = sc.unique(p.Name), drawn+i+1
+	}
+	if sc.workload != "" {
+		heading = sc.workload + ": " + lower(heading)
+	}
+	sc.Sections = append(sc.Sections, &Section{Heading: heading, Anchor: fmt.Sprint("section-", len(sc.Sections)+1), Plates: plates})
+}
+
+var unsafeInName = regexp.MustCompile(`[^a-z0-9_]+`)
+
+func (r *Report) unique(name string) string {
+	stem := strings.Trim(unsafeInName.ReplaceAllString(strings.ToLower(name), "-"), "-")
+	stem = stem[max(0, len(stem)-100):]
+	name = stem
+	for n := 2; r.names[name]; n++ {
+		name = fmt.Sprint(stem, "-", n)
+	}
+	r.names[name] = true
+	return name
+}
+
+// Plates lists every figure in order.
+func (r *Report) Plates() (plates []*Plate) {
+	for _, section := range r.Sections {
+		plates = append(plates, section.Plates...)
+	}
+	return plates
+}

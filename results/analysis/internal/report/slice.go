@@ -1,0 +1,143 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/spingrid/spingrid/results/analysis/internal/study"
+)
+
+// slicing is the cases that remain when some axes are held fixed, but for one that
+// gives the panels.
+type slicing struct {
+	parts   []part
+	caption string
+}
+
+type part struct {
+	title string
+	cases []*study.Case
+}
+
+func (s slicing) all() (cases []*study.Case) {
+	for _, p := range s.parts {
+		cases = append(cases, p.cases...)
+	}
+	return cases
+}
+
+// setting is a level for each axis of the study, or study.Unused if it is free.
+type setting []int32
+
+func (s setting) admits(c *study.Case) bool {
+	for i, level := range c.Levels {
+		if level != s[i] && level != study.Unused && s[i] != study.Unused {
+			return false
+		}
+	}
+	return true
+}
+
+func (s setting) among(cases []*study.Case) (admitted []*study.Case) {
+	for _, c := range cases {
+		if s.admits(c) {
+			admitted = append(admitted, c)
+		}
+	}
+	return admitted
+}
+
+func (sc *scope) freeSetting() setting {
+	return slices.Repeat(setting{study.Unused}, len(sc.study.Axes))
+}
+
+// firstPoint sets the axes as the earliest cases have them. It is taken from cases,
+// not from the axes' first values, since a filtered or sampled grid may lack that corner.
+func (sc *scope) firstPoint(axes []*study.Axis) setting {
+	used := func(block []*study.Case) (n int) {
+		for _, axis := range axes {
+			if block[0].Levels[axis.Index] != study.Unused {
+				n++
+			}
+		}
+		return n
+	}
+	at := sc.freeSetting()
+	for _, block := range slices.SortedStableFunc(slices.Values(sc.blocks), func(a, b []*study.Case) int { return cmp.Compare(used(b), used(a)) }) {
+		if i := slices.IndexFunc(block, at.admits); i >= 0 {
+			for _, axis := range axes {
+				at[axis.Index] = max(at[axis.Index], block[i].Levels[axis.Index])
+			}
+		}
+	}
+	return at
+}
+
+// slice holds the axes at the first point, and then frees one for the panels.
+func (sc *scope) slice(axes []*study.Axis) slicing {
+	at := sc.firstPoint(axes)
+	var facet *study.Axis
+	var levels []int32
+	for _, axis := range axes {
+		freed := slices.Clone(at)
+		freed[axis.Index] = study.Unused
+		// What the workload does comes first, since it changes every system.
+		if found := axis.LevelsIn(freed.among(sc.cases)); len(found) > 1 && (facet == nil || axis.Workload && !facet.Workload) {
+			facet, levels = axis, found
+		}
+	}
+
+	var s slicing
+	var fixed []string
+	for _, axis := range axes {
+		if axis != facet && at[axis.Index] != study.Unused {
+			fixed = append(fixed, axis.Setting(at[axis.Index]))
+		}
+	}
+	some := ""
+	if len(levels) > mostPanels {
+		some = "Three of the " + study.Count(len(levels), "value") + " of " + facet.Name + " are shown"
+		levels = spread(levels, 3)
+	}
+	if facet == nil {
+		s.parts = []part{{cases: at.among(sc.cases)}}
+	}
+	for _, level := range levels {
+		at[facet.Index] = level
+		s.parts = append(s.parts, part{facet.Setting(level), at.among(sc.cases)})
+	}
+
+	var absent []string
+	shown := s.all()
+	for _, block := range sc.blocks {
+		if !slices.ContainsFunc(shown, func(c *study.Case) bool { return c.System == block[0].System }) {
+			absent = append(absent, sc.study.Systems[block[0].System])
+		}
+	}
+	s.caption = sentences(some, sc.held(fixed...))
+	if absent != nil {
+		s.caption = sentences(s.caption, "There is no run of "+study.List(absent, "or", 6)+" at this point")
+	}
+	return s
+}
+
+// spread picks up to n items evenly, the first and the last among them.
+func spread[T any](items []T, n int) []T {
+	if len(items) <= n {
+		return items
+	}
+	picked := make([]T, n)
+	for i := range picked {
+		picked[i] = items[i*(len(items)-1)/(n-1)]
+	}
+	return picked
+}
+
+// thin keeps about n cases. It picks by hash, since every kth case would follow the grid's pattern.
+func thin(cases []*study.Case, n int) []*study.Case {
+	stride := uint64((len(cases) + n - 1) / n)
+	if stride <= 1 {
+		return cases
+	}
+	return slices.DeleteFunc(slices.Clone(cases), func(c *study.Case) bool { return c.Rest()%stride != 0 })
+}

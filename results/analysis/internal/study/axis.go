@@ -1,0 +1,241 @@
+package study
+
+import (
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spingrid/spingrid/grid/sweep"
+)
+
+// Axis is an axis as the sweep file declares it. An object is one axis of several columns.
+type Axis struct {
+	Index int
+	Name  string
+	// Fields are those of an object that vary.
+	Fields []string
+	// Levels ascend if they are numbers, sizes or times, with any words last.
+	// Otherwise they are in the order of the table.
+	Levels []Level
+	// Numeric means that every level has a number of its own.
+	Numeric bool
+	// Unit is "bytes" or "s" for sizes and times.
+	Unit string
+	// Workload means that it changes the requests, not only the systems.
+	Workload bool
+}
+
+// Level is one value of an axis.
+type Level struct {
+	// Texts has the value as typed, or one for each of an object's Fields.
+	Texts  []string
+	Number float64
+}
+
+// Text is the level in short: "24GB", or "60 / 6" for an object.
+func (l Level) Text() string { return strings.Join(l.Texts, " / ") }
+
+// Constant reports whether the table has fewer than two of its levels.
+func (a *Axis) Constant() bool { return len(a.Levels) < 2 }
+
+// Title heads a list of its levels.
+func (a *Axis) Title() string {
+	if a.Fields == nil {
+		return a.Name
+	}
+	return fmt.Sprintf("%s (%s)", a.Name, strings.Join(a.Fields, " / "))
+}
+
+// Setting is a level in full: memory = 24GB.
+func (a *Axis) Setting(level int32) string { return a.Name + " = " + a.value(level) }
+
+func (a *Axis) value(level int32) string {
+	if level == Unused {
+		return "null"
+	}
+	texts := a.Levels[level].Texts
+	if a.Fields == nil {
+		return texts[0]
+	}
+	parts := make([]string, len(texts))
+	for i, text := range texts {
+		parts[i] = a.Fields[i] + " " + text
+	}
+	return "{" + commas(parts) + "}"
+}
+
+func (s *Study) findAxes() {
+	var declared [][]sweep.AxisColumn
+	for _, column := range s.Manifest.Axes {
+		switch n := len(declared) - 1; {
+		case column.TwinOf != "":
+		case n >= 0 && column.Axis != "" && declared[n][0].Axis == column.Axis:
+			declared[n] = append(declared[n], column)
+		default:
+			declared = append(declared, []sweep.AxisColumn{column})
+		}
+	}
+	levels := make([]int32, len(declared)*len(s.Cases))
+	for i, c := range s.Cases {
+		c.Levels = levels[i*len(declared) : (i+1)*len(declared)]
+	}
+	for i, columns := range declared {
+		s.Axes = append(s.Axes, s.newAxis(i, columns))
+	}
+}
+
+func (s *Study) newAxis(index int, all []sweep.AxisColumn) *Axis {
+	// A field that never varies says nothing, and an object with one that does is that field.
+	columns := slices.DeleteFunc(slices.Clone(all), func(c sweep.AxisColumn) bool { return len(s.labels[c.Name].values) <= 2 })
+	if len(columns) == 0 {
+		columns = all
+	}
+	a := &Axis{Index: index, Name: columns[0].Name, Workload: columns[0].Workload}
+	numbers := s.labels[a.Name]
+	if twin := s.twin(a.Name); twin != "" {
+		numbers, a.Unit = s.labels[twin], unitOf(twin)
+	}
+	if len(columns) > 1 {
+		a.Name, a.Unit = columns[0].Axis, ""
+	}
+	var fields []*labels
+	for _, column := range columns {
+		fields = append(fields, s.labels[column.Name])
+		if len(columns) > 1 {
+			a.Fields = append(a.Fields, strings.TrimPrefix(column.Name, a.Name+"_"))
+		}
+	}
+
+	found := map[string]int32{string(make([]byte, 4*len(fields))): Unused}
+	var key []byte
+	for _, c := range s.Cases {
+		key = key[:0]
+		for _, field := range fields {
+			key = binary.LittleEndian.AppendUint32(key, uint32(field.codes[c.first]))
+		}
+		level, ok := found[string(key)]
+		if !ok {
+			level = int32(len(a.Levels))
+			found[string(key)] = level
+			next := Level{Number: asNumber(numbers.at(c.first))}
+			for _, field := range fields {
+				next.Texts = append(next.Texts, Text(field.at(c.first)))
+			}
+			a.Levels = append(a.Levels, next)
+		}
+		c.Levels[index] = level
+	}
+	s.sortLevels(a)
+	return a
+}
+
+func (s *Study) sortLevels(a *Axis) {
+	order := make([]int32, len(a.Levels))
+	for i := range order {
+		order[i] = int32(i)
+	}
+	// cmp.Compare puts NaN first, so compare the other way round.
+	slices.SortStableFunc(order, func(i, j int32) int { return cmp.Compare(-a.Levels[j].Number, -a.Levels[i].Number) })
+	sorted, moved := make([]Level, len(order)), make([]int32, len(order))
+	a.Numeric = a.Fields == nil
+	for to, from := range order {
+		sorted[to], moved[from] = a.Levels[from], int32(to)
+		a.Numeric = a.Numeric && !math.IsNaN(sorted[to].Number) && (to == 0 || sorted[to].Number > sorted[to-1].Number)
+	}
+	a.Levels = sorted
+	for _, c := range s.Cases {
+		if level := &c.Levels[a.Index]; *level != Unused {
+			*level = moved[*level]
+		}
+	}
+}
+
+// twin names the column that gives a column's sizes or times as numbers, if there is one.
+func (s *Study) twin(name string) string {
+	for _, column := range s.Manifest.Axes {
+		if column.TwinOf == name {
+			return column.Name
+		}
+	}
+	return ""
+}
+
+func asNumber(value any) float64 {
+	switch value := value.(type) {
+	case int64:
+		return float64(value)
+	case float64:
+		return value
+	}
+	return math.NaN()
+}
+
+// Text writes a label or an axis value as it would be typed, and null as nothing.
+func Text(value any) string {
+	switch value := value.(type) {
+	case nil:
+		return ""
+	case float64:
+		if size := math.Abs(value); size == 0 || size >= 1e-6 && size < 1e21 {
+			return strconv.FormatFloat(value, 'f', -1, 64)
+		}
+	}
+	return fmt.Sprint(value)
+}
+
+// Label is a case's value in a column of labels or axes.
+func (s *Study) Label(c *Case, column string) any { return s.labels[column].at(c.first) }
+
+// Varying lists the axes of which the cases have two levels or more.
+func (s *Study) Varying(cases []*Case) (axes []*Axis) {
+	for _, axis := range s.Axes {
+		first := int32(Unused)
+		for _, c := range cases {
+			if level := c.Levels[axis.Index]; first == Unused {
+				first = level
+			} else if level != Unused && level != first {
+				axes = append(axes, axis)
+				break
+			}
+		}
+	}
+	return axes
+}
+
+// LevelsIn lists, in order, the levels that the cases have.
+func (a *Axis) LevelsIn(cases []*Case) (levels []int32) {
+	present := make([]bool, len(a.Levels))
+	for _, c := range cases {
+		if level := c.Levels[a.Index]; level != Unused {
+			present[level] = true
+		}
+	}
+	for level, ok := range present {
+		if ok {
+			levels = append(levels, int32(level))
+		}
+	}
+	return levels
+}
+
+// Rest is equal for cases that differ only in the given axes. It is a hash, since
+// the levels of a sampled grid may multiply to more than a word holds.
+func (c *Case) Rest(except ...*Axis) (hash uint64) {
+	for i, level := range c.Levels {
+		if !slices.ContainsFunc(except, func(a *Axis) bool { return a.Index == i }) {
+			hash = mix(hash, uint64(level))
+		}
+	}
+	return hash
+}
+
+func mix(hash, word uint64) uint64 {
+	x := (hash ^ word) + 0x9e3779b97f4a7c15
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}

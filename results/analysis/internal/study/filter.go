@@ -1,0 +1,178 @@
+package study
+
+import (
+	"cmp"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+var condition = regexp.MustCompile(`(?s)^\s*([^\s=!<>]+)\s*(==|!=|<=|>=|=|<|>)\s*(.*?)\s*$`)
+
+// Filter gives the cases that meet every condition, such as "system=maid,raposda",
+// "memory>=1GB" or "energy_saving>20%". A metric counts by its mean. A case that
+// does not use an axis is the same at all its values, so it meets any condition on it.
+func (s *Study) Filter(conditions []string) ([]*Case, error) {
+	cases := slices.Clone(s.Cases)
+	for _, text := range conditions {
+		parts := condition.FindStringSubmatch(text)
+		if parts == nil {
+			return nil, Mistakef("--where %q is not a condition; write NAME=VALUE, or use one of != < <= > >=", text)
+		}
+		meets, err := s.parseCondition(parts[1], strings.Replace(parts[2], "==", "=", 1), parts[3])
+		if err != nil {
+			return nil, Mistakef("--where %s: %w", text, err)
+		}
+		cases = slices.DeleteFunc(cases, func(c *Case) bool { return !meets(c) })
+	}
+	if len(cases) == 0 && len(s.Cases) > 0 {
+		return nil, Mistakef("no run meets --where %s", strings.Join(conditions, " and "))
+	}
+	return cases, nil
+}
+
+func holds(operator string, difference float64) bool {
+	return difference == 0 && slices.Contains([]string{"=", "<=", ">="}, operator) ||
+		difference < 0 && (operator[0] == '<' || operator == "!=") ||
+		difference > 0 && (operator[0] == '>' || operator == "!=")
+}
+
+// Known checks that a name is that of a label, an axis column or a metric, and loads a metric.
+func (s *Study) Known(name string) (isMetric bool, err error) {
+	names := s.labelNames()
+	if slices.Contains(names, name) {
+		return false, nil
+	}
+	for _, m := range s.Metrics {
+		if m.Name == name {
+			return true, s.Load(name)
+		}
+		names = append(names, m.Name)
+	}
+	for _, column := range s.Manifest.Axes {
+		if column.Axis == name {
+			return false, Mistakef("%s is an object; name one of its columns, such as %s", name, column.Name)
+		}
+	}
+	return false, unknown("label, axis or metric", name, names)
+}
+
+func (s *Study) parseCondition(name, operator, text string) (func(*Case) bool, error) {
+	isMetric, err := s.Known(name)
+	switch {
+	case err != nil:
+		return nil, err
+	case isMetric:
+		bound := quantity(typed(text), unitOf(name))
+		if share, ok := strings.CutSuffix(text, "%"); ok {
+			bound = asNumber(typed(share)) / 100
+		}
+		if math.IsNaN(bound) {
+			return nil, Mistakef("%q is not a number", text)
+		}
+		return func(c *Case) bool { return holds(operator, s.Estimate(name, c).Mean-bound) }, nil
+	case operator == "=" || operator == "!=":
+		equal, err := s.oneOf(name, text)
+		return func(c *Case) bool { return s.labels[name].codes[c.first] == 0 || equal(c) == (operator == "=") }, err
+	}
+	compare := s.comparer(name, typed(text))
+	if !slices.ContainsFunc(s.Cases, func(c *Case) bool { return compare(c.first) < 0 || compare(c.first) >= 0 && s.ordered(name) }) {
+		return nil, Mistakef("%s cannot be less or more than %q; use = or !=", name, text)
+	}
+	return func(c *Case) bool { return s.labels[name].codes[c.first] == 0 || holds(operator, compare(c.first)) }, nil
+}
+
+// ordered reports whether a column of labels holds numbers, sizes or times.
+func (s *Study) ordered(name string) bool {
+	return s.twin(name) != "" || slices.ContainsFunc(s.labels[name].values, func(v any) bool { return !math.IsNaN(asNumber(v)) })
+}
+
+// oneOf matches any of the values between commas, or all the text if that is a value itself.
+func (s *Study) oneOf(name, text string) (func(*Case) bool, error) {
+	l := s.labels[name]
+	choices := strings.Split(text, ",")
+	if slices.Contains(l.values, any(text)) {
+		choices = []string{text}
+	}
+	chosen := make([]bool, len(l.values))
+	for _, choice := range choices {
+		choice = strings.TrimSpace(choice)
+		compare, found := s.comparer(name, typed(choice)), false
+		for _, c := range s.Cases {
+			if code := l.codes[c.first]; code != 0 && (l.values[code] == any(choice) || compare(c.first) == 0) {
+				chosen[code], found = true, true
+			}
+		}
+		if !found {
+			var values []string
+			for _, value := range l.values[1:] {
+				values = append(values, Text(value))
+			}
+			return nil, Mistakef("%s is never %q; it is %s", name, choice, List(values, "or", 12))
+		}
+	}
+	return func(c *Case) bool { return chosen[l.codes[c.first]] }, nil
+}
+
+// typed reads a value from the command line.
+func typed(text string) any {
+	if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+		return n
+	}
+	if x, err := strconv.ParseFloat(text, 64); err == nil {
+		return x
+	}
+	if text == "true" || text == "false" {
+		return text == "true"
+	}
+	return strings.Trim(text, `"`)
+}
+
+// Sort orders cases by columns, the first deciding first. A name after a minus
+// descends. Nulls come last either way, and ties keep their order.
+func (s *Study) Sort(cases []*Case, keys []string) error {
+	for _, key := range slices.Backward(keys) {
+		name, descending := strings.CutPrefix(strings.TrimSpace(key), "-")
+		isMetric, err := s.Known(name)
+		if err != nil {
+			return Mistakef("--sort %s: %w", key, err)
+		}
+		ranks := make(map[*Case]float64, len(cases))
+		for _, c := range cases {
+			rank := 0.0
+			if isMetric {
+				rank = s.Estimate(name, c).Mean
+			} else {
+				rank = s.rank(name, c)
+			}
+			switch {
+			case math.IsNaN(rank):
+				rank = math.Inf(1)
+			case descending:
+				rank = -rank
+			}
+			ranks[c] = rank
+		}
+		slices.SortStableFunc(cases, func(a, b *Case) int { return cmp.Compare(ranks[a], ranks[b]) })
+	}
+	return nil
+}
+
+// rank orders numbers, sizes and times by their worth, and other labels as the sweep lists them.
+func (s *Study) rank(name string, c *Case) float64 {
+	l := s.labels[name]
+	if twin := s.twin(name); twin != "" && l.codes[c.first] != 0 {
+		if worth := asNumber(s.labels[twin].at(c.first)); !math.IsNaN(worth) {
+			return worth
+		}
+		return 1e30 * float64(l.codes[c.first]) // a word such as "never"
+	}
+	switch value := l.at(c.first).(type) {
+	case string, bool:
+		return float64(l.codes[c.first])
+	default:
+		return asNumber(value)
+	}
+}
