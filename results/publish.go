@@ -24,7 +24,7 @@ import (
 
 // grace is how long Publish goes on after its context has ended. It leaves the
 // other of an interruption's two seconds for stopping the workers and syncing.
-var grace = time.Second
+const grace = time.Second
 
 var errOutOfTime = errors.New("out of time")
 
@@ -45,8 +45,7 @@ func (f *Folder) Publish(ctx context.Context, s *sweep.Sweep, rows iter.Seq[Row]
 	}
 	p := &publication{Folder: f, sweep: s, rows: rows, manifest: m, partial: !m.Complete}
 	defer p.discard()
-	wait := grace
-	defer context.AfterFunc(ctx, func() { time.AfterFunc(wait, func() { p.outOfTime.Store(true) }) })()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(grace, func() { p.outOfTime.Store(true) }) })()
 	if err := f.store.Sync(); err != nil {
 		return err
 	}

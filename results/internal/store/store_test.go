@@ -1,0 +1,317 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/google/go-cmp/cmp"
+
+	"github.com/spingrid/spingrid/engine"
+	"github.com/spingrid/spingrid/grid/sweep"
+	"github.com/spingrid/spingrid/results/internal/fault"
+)
+
+var everything = sweep.Record{Timeline: true, Devices: true, Requests: true}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func check(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func fileWith(t testing.TB, data []byte) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "runs")
+	check(t, os.WriteFile(path, data, 0o666))
+	return path
+}
+
+func newStore(t testing.TB) *Store {
+	t.Helper()
+	s := must(Open(fileWith(t, nil)))
+	t.Cleanup(func() { _ = s.Close() })
+	return s
+}
+
+// sample is a run as it goes in, or as it comes out.
+type sample struct {
+	Result   engine.Result
+	Requests []engine.Served
+	Took     time.Duration
+}
+
+func idOf(n int) sweep.RunID { return sweep.RunID{byte(n), byte(n >> 8), 0xff} }
+
+// sampleOf has numbers at each edge of the encoding.
+func sampleOf(n, requests int) sample {
+	random := rand.New(rand.NewPCG(1, uint64(n)))
+	edges := []float64{0, math.Copysign(0, -1), 1, 124, 125, -1, 0.5, 1<<53 - 1, 1 << 53, 1 << 63, math.Inf(1), math.Inf(-1), math.NaN(), 5e-324}
+	row := func(width int) []float64 {
+		numbers := make([]float64, width)
+		for i := range numbers {
+			if numbers[i] = random.Float64(); random.IntN(4) > 0 {
+				numbers[i] = edges[random.IntN(len(edges))]
+			}
+		}
+		return numbers
+	}
+	s := sample{Took: time.Duration(n), Result: engine.Result{
+		Figures: row(4), Timeline: [][]float64{row(3), row(3), row(3)},
+		Devices: []engine.DeviceRow{{Role: "data", Figures: row(2)}, {Role: marker, Figures: row(2)}},
+	}}
+	var at engine.Time
+	for range requests {
+		at += engine.Time(random.IntN(1e9))
+		s.Requests = append(s.Requests, engine.Served{
+			Request:  engine.Request{At: at, Address: random.Int64(), Size: 1 + random.Int64N(1e6), Write: random.IntN(2) == 0},
+			Response: engine.Time(random.IntN(1e10)), TouchedData: random.IntN(2) == 0,
+		})
+	}
+	return s
+}
+
+func put(s *Store, n int, run sample, r sweep.Record) error {
+	entry := s.Begin(idOf(n), r)
+	for batch := range slices.Chunk(run.Requests, 1000+n) {
+		if err := entry.Requests(batch); err != nil {
+			return err
+		}
+	}
+	return entry.Commit(&run.Result, run.Took)
+}
+
+func get(s *Store, id sweep.RunID, r sweep.Record) (got sample, err error) {
+	run, err := s.Get(id, r)
+	if err != nil {
+		return got, err
+	}
+	got.Result.Figures, got.Took = run.Figures, run.Took
+	timeline, devices := run.Timeline(), run.Devices()
+	for timeline.Next() {
+		got.Result.Timeline = append(got.Result.Timeline, slices.Clone(timeline.Numbers))
+	}
+	for devices.Next() {
+		got.Result.Devices = append(got.Result.Devices, engine.DeviceRow{Role: engine.Role(devices.Label), Figures: slices.Clone(devices.Numbers)})
+	}
+	err = run.EachRequest(func(r *engine.Served) error {
+		got.Requests = append(got.Requests, *r)
+		return nil
+	})
+	return got, errors.Join(timeline.Err(), devices.Err(), err)
+}
+
+var sameBits = cmp.Options{
+	cmp.Comparer(func(a, b float64) bool {
+		return math.Float64bits(a) == math.Float64bits(b) || math.IsNaN(a) && math.IsNaN(b)
+	}),
+	cmp.Comparer(slices.Equal[[]engine.Served]),
+}
+
+func expectRun(t testing.TB, s *Store, n int, want sample) {
+	t.Helper()
+	if got, err := get(s, idOf(n), everything); err != nil || !cmp.Equal(want, got, sameBits) {
+		t.Errorf("run %d came back changed: %v\n%s", n, err, cmp.Diff(want.Result, got.Result, sameBits))
+	}
+}
+
+func TestRunsComeBackBitForBit(t *testing.T) {
+	s := newStore(t)
+	var runs []sample
+	for _, requests := range []int{0, 1, chunkRequests - 1, chunkRequests, 2*chunkRequests + 1} {
+		runs = append(runs, sampleOf(len(runs), requests))
+	}
+	for len(runs) < 200 {
+		runs = append(runs, sampleOf(len(runs), 3))
+	}
+	runs[7].Result.Timeline = slices.Repeat(runs[7].Result.Timeline, 5000)
+
+	var workers sync.WaitGroup
+	for n, run := range runs {
+		workers.Go(func() {
+			if err := put(s, n, run, everything); err != nil {
+				t.Error(err)
+			}
+			expectRun(t, s, n, run)
+		})
+	}
+	workers.Wait()
+	check(t, s.Close())
+
+	for _, open := range []func(string) (*Store, error){Inspect, Open} {
+		again := must(open(s.file.Name()))
+		for n, run := range runs {
+			expectRun(t, again, n, run)
+		}
+		if again.Has(idOf(len(runs)), sweep.Record{}) || again.Damage() != nil {
+			t.Errorf("found a run that was never stored, or the damage %v", again.Damage())
+		}
+		check(t, again.Close())
+	}
+}
+
+func TestARunServesAnyRequestForNoMoreThanItRecorded(t *testing.T) {
+	record := func(bits int) sweep.Record {
+		return sweep.Record{Timeline: bits&1 != 0, Devices: bits&2 != 0, Requests: bits&4 != 0}
+	}
+	s := newStore(t)
+	for n := range 512 {
+		for _, bits := range []int{n & 7, n >> 3 & 7, n >> 6} {
+			check(t, put(s, n, sampleOf(n, 1), record(bits)))
+		}
+	}
+	check(t, s.Sync())
+	reopened, imported := must(Inspect(s.file.Name())), newStore(t)
+	for _, id := range must(reopened.IDs()) {
+		check(t, imported.Import(reopened, id))
+	}
+	for i, s := range []*Store{s, reopened, imported} {
+		for n := range 512 {
+			for asked := range 8 {
+				want := asked&^n == 0 || asked&^(n>>3) == 0 || asked&^(n>>6) == 0
+				if s.Has(idOf(n), record(asked)) != want {
+					t.Fatalf("store %d, recorded with %03o in turn: Has(%d) is %v", i, n, asked, !want)
+				}
+			}
+		}
+	}
+	check(t, reopened.Close())
+}
+
+func TestRequestsReachTheFileWhileTheRunGoesOn(t *testing.T) {
+	s := newStore(t)
+	entry, batch := s.Begin(idOf(1), everything), sampleOf(1, chunkRequests).Requests
+	for range 5 {
+		check(t, entry.Requests(batch))
+	}
+	if size := must(s.file.Stat()).Size(); size < batchSize || len(entry.chunk.flags) > 0 {
+		t.Errorf("%d bytes are written, and %d requests are held", size, len(entry.chunk.flags))
+	}
+	check(t, s.Close())
+	again := must(Open(s.file.Name()))
+	if again.Has(idOf(1), sweep.Record{}) || again.Damage() != nil {
+		t.Error("an abandoned run counts as a run or as damage")
+	}
+	check(t, again.Close())
+}
+
+func TestManyRunsShareOneWriteAndAreDurableWithinASecond(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		s := newStore(t)
+		ops := make(chan string, 10_000)
+		defer fault.Inject(func(op, _ string) error { ops <- op; return nil })()
+		for n := range 1000 {
+			check(t, put(s, n, sampleOf(n, 0), everything))
+		}
+		time.Sleep(time.Second - 1)
+		if len(ops) != 2 || <-ops != "write" || <-ops != "sync" {
+			t.Errorf("want one write and one sync; %d operations are left over", len(ops))
+		}
+		if time.Sleep(time.Minute); len(ops) > 0 {
+			t.Error("an idle store still touches the disk")
+		}
+	})
+}
+
+func TestAWriteErrorIsFinal(t *testing.T) {
+	errFull := errors.New("disk full")
+	for _, failing := range []string{"write", "sync"} {
+		s := newStore(t)
+		check(t, errors.Join(put(s, 0, sampleOf(0, 3), everything), s.Sync()))
+		var failed atomic.Bool
+		restore := fault.Inject(func(op, _ string) error {
+			if op == failing && !failed.Swap(true) {
+				return errFull
+			}
+			return nil
+		})
+		check(t, put(s, 1, sampleOf(1, 3), everything))
+		for i, err := range []error{s.Sync(), put(s, 2, sampleOf(2, 3), everything), s.Sync(), s.Close()} {
+			if !errors.Is(err, errFull) {
+				t.Errorf("call %d after a failed %s gave %v", i, failing, err)
+			}
+		}
+		restore()
+		again := must(Open(s.file.Name()))
+		expectRun(t, again, 0, sampleOf(0, 3))
+		check(t, again.Close())
+	}
+}
+
+func TestASecondWriterWithoutALockIsNoticed(t *testing.T) {
+	first := newStore(t)
+	second := must(Open(first.file.Name()))
+	check(t, errors.Join(put(first, 1, sampleOf(1, 3), everything), first.Sync()))
+	check(t, put(second, 2, sampleOf(2, 3), everything))
+	if err := second.Close(); err == nil || !strings.Contains(err.Error(), "another process") {
+		t.Errorf("got %v", err)
+	}
+	expectRun(t, first, 1, sampleOf(1, 3))
+}
+
+func TestANewerVersionIsRefusedAndLeftAlone(t *testing.T) {
+	data := slices.Concat(header{kind: kindVersion}.encode([]byte{2}), []byte("\x02frames of another shape"))
+	path := fileWith(t, data)
+	for _, open := range []func(string) (*Store, error){Inspect, Open} {
+		if _, err := open(path); !errors.Is(err, NewerError{2}) {
+			t.Errorf("got %v", err)
+		}
+	}
+	if !slices.Equal(must(os.ReadFile(path)), data) {
+		t.Error("the file was changed")
+	}
+}
+
+func TestImportCopiesOnceAndReportsAnyDisagreement(t *testing.T) {
+	const requests = chunkRequests + 5
+	original := func() sample {
+		run := sampleOf(1, requests)
+		run.Result.Figures = []float64{1, 2, math.NaN()}
+		return run
+	}
+	from, into := newStore(t), newStore(t)
+	check(t, put(from, 1, original(), everything))
+	check(t, put(into, 2, sampleOf(2, 9), everything))
+	check(t, into.Import(from, idOf(1)))
+	size := into.appender.end
+
+	for want, change := range map[string]func(*sample){
+		"<nil>": func(s *sample) {
+			s.Took, s.Result.Figures[2] = time.Hour, math.Float64frombits(0xfff8000000000000)
+		},
+		"reads is 2 and 3":     func(s *sample) { s.Result.Figures[1] = 3 },
+		"the timelines differ": func(s *sample) { s.Result.Timeline[2][2] = 42 },
+		"the devices differ":   func(s *sample) { s.Result.Devices[1].Role = "other" },
+		"the requests differ":  func(s *sample) { s.Requests[requests-1].Response++ },
+		"requests differ":      func(s *sample) { s.Requests = s.Requests[:chunkRequests] },
+	} {
+		other, run := newStore(t), original()
+		change(&run)
+		check(t, put(other, 1, run, everything))
+		if err := into.Import(other, idOf(1)); !strings.HasSuffix(fmt.Sprint(err), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+	expectRun(t, into, 1, original())
+	if into.appender.end != size {
+		t.Error("a run that was there was stored again")
+	}
+}
