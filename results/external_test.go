@@ -11,16 +11,12 @@ import (
 	"testing"
 )
 
-func runTool(t *testing.T, tool string, args ...string) {
+func python(t *testing.T, args ...string) {
 	t.Helper()
+	tool := cmp.Or(os.Getenv("SPINGRID_PYTHON"), "python3")
 	if out, err := exec.CommandContext(t.Context(), tool, args...).CombinedOutput(); err != nil {
 		t.Fatalf("%s: %v\n%s", tool, err, out)
 	}
-}
-
-func python(t *testing.T, args ...string) {
-	t.Helper()
-	runTool(t, cmp.Or(os.Getenv("SPINGRID_PYTHON"), "python3"), args...)
 }
 
 func TestExternalReadersAgreeOnEveryCell(t *testing.T) {
@@ -28,7 +24,7 @@ func TestExternalReadersAgreeOnEveryCell(t *testing.T) {
 	m := newMadeUp(100, everything)
 	m.intervals, m.failing = 180, 1
 	empty := t.TempDir()
-	check(t, open(t, empty).Publish(t.Context(), m.Sweep, m.rows(), &Manifest{}))
+	check(t, open(t, empty).Publish(t.Context(), m.Sweep, slices.Values([]Row{}), &Manifest{}))
 	python(t, filepath.Join("testdata", "read_tables.py"), m.executed(t), empty)
 }
 

@@ -78,7 +78,14 @@ func (r *Rows) Next() bool {
 		r.Label = string(label)
 	}
 	for j := range r.Numbers {
-		switch tag := r.d.uvarint(); tag {
+		var tag uint64
+		// Nearly every tag is one byte, which is not worth a call.
+		if rest := r.d.rest; len(rest) > 0 && rest[0] < 0x80 {
+			tag, r.d.rest = uint64(rest[0]), rest[1:]
+		} else {
+			tag = r.d.uvarint()
+		}
+		switch tag {
 		case tagFloat:
 			r.Numbers[j] = math.Float64frombits(r.d.uint64())
 		case tagNull:
