@@ -34,12 +34,14 @@ type Demand struct {
 	division *division
 	shard    int
 	rule     *rule
+	// begun marks the distinct cases of which some run has ended.
+	begun []bool
 }
 
 // Demand returns that of shard number `shard`, from 0, of `shards`. interval gives
 // the 95% interval that precision goes by.
 func (l *Layout) Demand(store Store, shard, shards int, interval func([]float64) (mean, low, high float64)) *Demand {
-	d := &Demand{Layout: l, store: store, repeats: make([]int32, len(l.cases)), shard: shard}
+	d := &Demand{Layout: l, store: store, repeats: make([]int32, len(l.cases)), shard: shard, begun: make([]bool, len(l.cases))}
 	if shards > 1 {
 		d.division = l.divide(shards)
 	}
@@ -60,10 +62,8 @@ func (d *Demand) owns(index, repeat int) bool {
 	return d.division == nil || d.division.shardOf(index, repeat) == d.shard
 }
 
-// Includes is whether the run is in demand.
-func (d *Demand) Includes(index, repeat int) bool {
-	return repeat < int(d.repeats[index]) && d.owns(index, repeat)
-}
+// Repeats is how many a case has in all shards together, or under precision in this one.
+func (d *Demand) Repeats(index int) int { return int(d.repeats[index]) }
 
 // Len is the number of runs in demand.
 func (d *Demand) Len() (runs int) {
@@ -77,10 +77,30 @@ func (d *Demand) Len() (runs int) {
 	return runs
 }
 
-// All yields each run in demand, as a case and a repeat, in grid order.
-func (d *Demand) All() iter.Seq2[*sweep.Case, int] {
+// Ended notes that a missing run has finished or failed.
+func (d *Demand) Ended(r Run) { d.begun[d.cases[r.Case].same] = true }
+
+func (d *Demand) state(c *sweep.Case, id sweep.RunID) (State, error) {
+	state, err := d.store.State(id)
+	if state != Missing {
+		d.Ended(Run{Case: int32(c.Index)})
+	}
+	return state, err
+}
+
+// All yields the runs in demand, as a case and a repeat, in grid order.
+func (d *Demand) All() iter.Seq2[*sweep.Case, int] { return d.runs(false) }
+
+// Begun is All without the cases that have nothing to show, so that a huge sweep
+// which has hardly begun takes no time.
+func (d *Demand) Begun() iter.Seq2[*sweep.Case, int] { return d.runs(true) }
+
+func (d *Demand) runs(onlyBegun bool) iter.Seq2[*sweep.Case, int] {
 	return func(yield func(*sweep.Case, int) bool) {
 		for i, repeats := range d.repeats {
+			if onlyBegun && !d.begun[d.cases[i].same] {
+				continue
+			}
 			var c *sweep.Case
 			for repeat := range int(repeats) {
 				if !d.owns(i, repeat) {
@@ -109,7 +129,7 @@ func (d *Demand) Missing(ctx context.Context) ([]Run, error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		state, err := d.store.State(c.RunID(repeat))
+		state, err := d.state(c, c.RunID(repeat))
 		if err != nil {
 			return nil, err
 		}

@@ -125,3 +125,6 @@ func (l *Layout) Together(schedule []Run) int {
 	}
 	return len(schedule)
 }
+
+// Baseline is the case that a run's saving is measured against, or -1.
+func (l *Layout) Baseline(r Run) int32 { return l.cases[r.Case].baseline }

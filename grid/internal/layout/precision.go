@@ -124,7 +124,7 @@ func (d *Demand) metric(c, baseline *sweep.Case, repeat int) (float64, State, er
 
 func (d *Demand) figure(c *sweep.Case, repeat int, name string) (float64, State, error) {
 	id := c.RunID(repeat)
-	state, err := d.store.State(id)
+	state, err := d.state(c, id)
 	column := figureIndex(c.Policy, name)
 	if state != Finished || err != nil || column < 0 {
 		return math.NaN(), state, err
@@ -147,7 +147,7 @@ func figureIndex(policy *engine.PolicyKind, name string) int {
 
 func (d *Demand) appendMissing(missing []Run, c *sweep.Case, from, to, rows int32) ([]Run, error) {
 	for repeat := from; repeat < to; repeat++ {
-		state, err := d.store.State(c.RunID(int(repeat)))
+		state, err := d.state(c, c.RunID(int(repeat)))
 		if err != nil {
 			return nil, err
 		}

@@ -75,14 +75,22 @@ func (p *Pool) work(ctx context.Context, q *queue, simulate Simulate) (err error
 		}
 		c := p.Layout.Sweep.Case(int(run.Case))
 		job := c.Job(int(run.Repeat))
-		meter := &metered{Workload: workload, seed: job.Seed, pool: p, workLeft: p.Layout.Work(run)}
-		job.Workload = meter
+		workLeft := p.Layout.Work(run)
+		// Counted batch by batch, so that progress shows inside a long run.
+		job.Workload = &tapped{Workload: workload, seed: job.Seed, next: func(stream engine.Stream) ([]engine.Request, error) {
+			batch, err := stream.Next()
+			work := min(int64(len(batch)), workLeft)
+			workLeft -= work
+			p.Work.Add(work)
+			p.Requests.Add(int64(len(batch)))
+			return batch, err
+		}}
 		err := simulate(ctx, c, run, job)
 		leave()
 		if err != nil {
 			return err
 		}
-		p.Work.Add(meter.workLeft)
+		p.Work.Add(workLeft)
 	}
 	return ctx.Err()
 }
@@ -122,29 +130,21 @@ func (q *queue) next() (run layout.Run, workload engine.Workload, leave func()) 
 	return run, workload, leave
 }
 
-// metered counts a run's requests batch by batch, so that progress shows inside a long run.
-type metered struct {
+// tapped passes the run's own stream, which is the first with its seed, through next.
+type tapped struct {
 	engine.Workload
-	stream   engine.Stream
-	seed     engine.Seed
-	pool     *Pool
-	workLeft int64
+	seed   engine.Seed
+	next   func(engine.Stream) ([]engine.Request, error)
+	stream engine.Stream
 }
 
-func (m *metered) Open(seed engine.Seed) engine.Stream {
-	stream := m.Workload.Open(seed)
-	if seed != m.seed {
+func (t *tapped) Open(seed engine.Seed) engine.Stream {
+	stream := t.Workload.Open(seed)
+	if seed != t.seed || t.stream != nil {
 		return stream
 	}
-	m.stream = stream
-	return m
+	t.stream = stream
+	return t
 }
 
-func (m *metered) Next() ([]engine.Request, error) {
-	batch, err := m.stream.Next()
-	work := min(int64(len(batch)), m.workLeft)
-	m.workLeft -= work
-	m.pool.Work.Add(work)
-	m.pool.Requests.Add(int64(len(batch)))
-	return batch, err
-}
+func (t *tapped) Next() ([]engine.Request, error) { return t.next(t.stream) }

@@ -171,6 +171,28 @@ func TestAnotherSeedPassesThrough(t *testing.T) {
 	}
 }
 
+func TestAPassBeforeTheRunStartsIsSharedToo(t *testing.T) {
+	workload := &counting{batches: 10}
+	budget := NewBudget(workload.bytes())
+	group := budget.Group(workload, engine.Seed{}, 2)
+	for range 2 {
+		shared, leave := group.Join()
+		own := shared.Open(engine.Seed{})
+		for _, limit := range []int{11, 3} {
+			if got, _ := read(t, shared, engine.Seed{}, limit); got != min(limit, 10) {
+				t.Errorf("an extra pass read %d batches", got)
+			}
+		}
+		if batch, _ := own.Next(); len(batch) == 0 || batch[0].Address != 0 {
+			t.Errorf("the run starts with %v", batch)
+		}
+		leave()
+	}
+	if got := workload.generated.Load(); got != 10 || len(budget.spare) != 11 || budget.room != 10*batchLength {
+		t.Errorf("generated %d batches; %d chunks and room for %d requests came back", got, len(budget.spare), budget.room)
+	}
+}
+
 func TestEveryRunMeetsAFailureWhereItHappened(t *testing.T) {
 	for want, atEnd := range map[string]func() error{
 		"worn out":      func() error { return errors.New("worn out") },

@@ -100,16 +100,31 @@ type reader struct {
 	tape   *tape
 	at     *chunk
 	opened bool
+	// extra are the run's other passes over the tape.
+	extra []*reader
 }
 
 func (r *reader) Shape() engine.Shape { return r.tape.workload.Shape() }
 
 func (r *reader) Open(seed engine.Seed) engine.Stream {
-	if seed != r.tape.seed || r.opened {
-		return r.tape.workload.Open(seed)
+	t := r.tape
+	switch {
+	case seed != t.seed || r.at.number > 1:
+		return t.workload.Open(seed)
+	case !r.opened:
+		r.opened = true
+		return r
 	}
-	r.opened = true
-	return r
+	// r is still at the start, so no chunk has been recycled.
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.readers++
+	for c := r.at; c != nil; c = c.next.Load() {
+		c.readers.Add(1)
+	}
+	extra := &reader{tape: t, at: r.at}
+	r.extra = append(r.extra, extra)
+	return extra
 }
 
 func (r *reader) Next() ([]engine.Request, error) {
@@ -128,6 +143,9 @@ func (r *reader) Next() ([]engine.Request, error) {
 
 // leave gives up the rest of the tape, of which there is some if the run failed.
 func (r *reader) leave() {
+	for _, extra := range r.extra {
+		extra.leave()
+	}
 	t := r.tape
 	t.mu.Lock()
 	defer t.mu.Unlock()

@@ -1,0 +1,71 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/spingrid/spingrid/grid"
+	"github.com/spingrid/spingrid/grid/sweep"
+)
+
+func init() { commands = append(commands, newRunCommand) }
+
+func newRunCommand(a *app) *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run SWEEP.hcl",
+		Short: "Simulate a sweep and write its results",
+		Long: `Simulates the runs that the results folder lacks, then writes the tables, checks
+the claims and makes the report.
+
+Each run is stored as it finishes. After Ctrl-C, a crash or a change to the sweep
+file, the same command does only what is missing.`,
+		Example: `  spingrid run sweep.hcl
+  spingrid run sweep.hcl -o results -j 8 --var hours=2
+  spingrid run sweep.hcl --shard 2/8 -o results/shards/2`,
+		Args: cobra.ExactArgs(1),
+	}
+	o := grid.Options{Program: programVersion()}
+	vars, quiet := addSweepFlags(cmd, &o), addQuietFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		s, err := a.load(cmd.Context(), args[0], *vars)
+		if err != nil {
+			return err
+		}
+		o.Dir = cmp.Or(o.Dir, defaultDir(s))
+		return a.run(cmd.Context(), s, o, *quiet)
+	}
+	return cmd
+}
+
+func (a *app) run(ctx context.Context, s *sweep.Sweep, o grid.Options, quiet bool) error {
+	view := a.watch(&o, quiet)
+	outcome, err := grid.Run(ctx, s, o)
+	view.clear()
+	switch {
+	case errors.Is(err, context.Canceled):
+		a.printInterruption(outcome, o.Dir)
+		return err
+	case outcome == nil && view.begun:
+		return fmt.Errorf("%w\nThe runs stored so far are kept. Put this right and run the same command again", err)
+	case outcome == nil:
+		return markRefusal(err)
+	}
+	m := outcome.Manifest
+	took := roughTime(secondsToDuration(m.Timings.WallSeconds))
+	return errors.Join(err, a.printOutcome(outcome, o.Dir, fmt.Sprintf("%d simulated now, in %s", m.Timings.Simulated, took)))
+}
+
+func (a *app) printInterruption(outcome *grid.Outcome, dir string) {
+	if outcome != nil {
+		m, tables := outcome.Manifest, "marked incomplete"
+		if m.Complete {
+			tables = "complete"
+		}
+		fmt.Fprintf(a.stderr, "Stopped with %d of %d runs finished. The tables in %s are %s.\n", m.Finished, m.Runs, dir, tables)
+	}
+	fmt.Fprintln(a.stderr, "To go on, run the same command again; it does only what is missing.")
+}

@@ -1,0 +1,17 @@
+// Package grid carries out a sweep.
+//
+//	sweep ─▶ runs in demand ─▶ those missing ─▶ workers ─▶ store ─▶ tables ─▶ claims, report
+//	               ▲                                         │
+//	               └──────── precision adds repeats ─────────┘
+//
+// [Run] does all of it, for the whole grid or for one [Shard]. [Plan] stops before
+// the workers, [Merge] takes the runs from shards instead of simulating them, and
+// [Verify] simulates them again to check the tables.
+//
+// Workers only fill the store, in whatever order is quickest. The tables are
+// written from the store afterwards, in grid order. That is why neither the number
+// of workers nor an interruption can change them.
+//
+// An error that is the user's to mend, such as a folder that is in use, matches
+// [results.ErrRefused].
+package grid

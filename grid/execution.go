@@ -1,0 +1,165 @@
+package grid
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"sync"
+	"time"
+
+	"github.com/spingrid/spingrid/engine"
+	"github.com/spingrid/spingrid/grid/internal/layout"
+	"github.com/spingrid/spingrid/grid/internal/pool"
+	"github.com/spingrid/spingrid/grid/sweep"
+	"github.com/spingrid/spingrid/results"
+	"github.com/spingrid/spingrid/results/analysis"
+)
+
+// execution is one call of Run, Plan, Merge or Verify.
+type execution struct {
+	Options
+	sweep   *sweep.Sweep
+	started time.Time
+	ledger  *ledger
+	demand  *layout.Demand
+	pool    *pool.Pool
+
+	// mu guards tally, and while workers run, the ledger's failures and the demand.
+	mu    sync.Mutex
+	tally tally
+
+	// A worker holds gate for reading while it writes to the store. Once it is
+	// shut, a worker that the pool gave up waiting for can change nothing.
+	gate sync.RWMutex
+	shut bool
+}
+
+// newExecution changes nothing on disk.
+func newExecution(ctx context.Context, s *sweep.Sweep, o Options) (*execution, error) {
+	if o.Shard != (Shard{}) && !o.Shard.valid() {
+		return nil, refusef("there is no shard %v", o.Shard)
+	}
+	e := &execution{Options: o, sweep: s, started: time.Now()}
+	l, err := layout.New(ctx, s)
+	if err != nil {
+		return nil, err
+	}
+	if e.ledger, err = newLedger(s, o.Reuse...); err != nil {
+		return nil, err
+	}
+	e.demand = l.Demand(e.ledger, o.Shard.Index-1, o.Shard.Count, analysis.Interval)
+	e.pool = &pool.Pool{Layout: l, Workers: o.workers(), Memory: o.Memory}
+	return e, nil
+}
+
+// open takes the folder that finished runs go to.
+func (e *execution) open(dir string) (err error) {
+	if e.ledger.own, err = results.Open(dir); err == nil {
+		e.warn(e.ledger.own.Warnings()...)
+	}
+	return err
+}
+
+// close adds its error to *err, unless that tells of the same write error already.
+func (e *execution) close(err *error) {
+	switch closeErr := e.ledger.close(); {
+	case closeErr == nil:
+	case *err == nil || errors.Is(*err, context.Canceled):
+		*err = closeErr
+	}
+}
+
+// survey returns the runs that are missing, and counts the others.
+func (e *execution) survey(ctx context.Context) ([]layout.Run, error) {
+	missing, err := e.demand.Missing(ctx)
+	if err != nil {
+		return nil, err
+	}
+	runs, failed := e.demand.Len(), 0
+	if len(e.ledger.failures) > 0 {
+		for c, repeat := range e.demand.Begun() {
+			if e.ledger.failures[c.RunID(repeat)] != "" {
+				failed++
+			}
+		}
+	}
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.tally.runs, e.tally.missing, e.tally.failed = runs, len(missing), failed
+	return missing, nil
+}
+
+// schedule also adds the runs to the work that progress is measured against.
+func (e *execution) schedule(runs []layout.Run) []layout.Run {
+	runs = e.demand.Schedule(runs)
+	work := e.demand.Work(runs...)
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.tally.work += work
+	return runs
+}
+
+func (e *execution) simulateAll(ctx context.Context, schedule []layout.Run) error {
+	err := e.pool.Run(ctx, schedule, e.simulate)
+	if err != nil {
+		e.gate.Lock()
+		defer e.gate.Unlock()
+		e.shut = true
+	}
+	return err
+}
+
+func (e *execution) throughGate(write func() error) error {
+	e.gate.RLock()
+	defer e.gate.RUnlock()
+	if e.shut {
+		return context.Canceled
+	}
+	return write()
+}
+
+// simulate returns an error only if the whole execution has to stop.
+func (e *execution) simulate(ctx context.Context, c *sweep.Case, run layout.Run, job engine.Job) error {
+	id := c.RunID(int(run.Repeat))
+	var entry *results.Entry
+	if err := e.throughGate(func() error { entry = e.ledger.own.Begin(id, e.sweep.Record); return nil }); err != nil {
+		return err
+	}
+	var writeErr error
+	if e.sweep.Record.Requests {
+		job.Requests = func(batch []engine.Served) error {
+			writeErr = e.throughGate(func() error { return entry.Requests(batch) })
+			return writeErr
+		}
+	}
+	started := time.Now()
+	result, failure := engine.Run(ctx, job)
+	if failure != nil && (writeErr != nil || ctx.Err() != nil) {
+		return cmp.Or(writeErr, ctx.Err())
+	}
+	return e.throughGate(func() error {
+		if failure == nil {
+			if err := entry.Commit(result, time.Since(started)); err != nil {
+				return err
+			}
+		}
+		e.ended(c, run, id, failure)
+		return nil
+	})
+}
+
+func (e *execution) ended(c *sweep.Case, run layout.Run, id sweep.RunID, failure error) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.demand.Ended(run)
+	e.tally.simulated++
+	e.tally.missing -= int(run.Rows)
+	if failure == nil {
+		return
+	}
+	e.tally.failed += int(run.Rows)
+	e.ledger.failures[id] = cmp.Or(failure.Error(), "the run failed")
+	if e.OnFailure != nil {
+		e.OnFailure(c, int(run.Repeat), failure)
+	}
+}

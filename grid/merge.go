@@ -1,0 +1,195 @@
+package grid
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/spingrid/spingrid/grid/internal/layout"
+	"github.com/spingrid/spingrid/grid/sweep"
+	"github.com/spingrid/spingrid/results"
+)
+
+// Merge copies the runs of the shards into o.Dir, and publishes there what [Run]
+// would have for the whole sweep. It simulates nothing, so load need open no input.
+//
+// If runs are missing, it publishes the others as incomplete and names them in the
+// error. The Outcome is nil only if nothing was published.
+func Merge(ctx context.Context, shards []string, load Loader, o Options) (outcome *Outcome, err error) {
+	s, origins, err := commonSweep(shards, load)
+	if err != nil {
+		return nil, err
+	}
+	o.Shard, o.Reuse = Shard{}, nil
+	e, err := newExecution(ctx, s, o)
+	if err != nil {
+		return nil, err
+	}
+	defer e.close(&err)
+	if err := e.open(o.Dir); err != nil {
+		return nil, err
+	}
+	for _, dir := range without(shards, o.Dir) {
+		if err := cmp.Or(ctx.Err(), e.importRuns(dir)); err != nil {
+			return nil, err
+		}
+	}
+	for _, origin := range origins {
+		if err := e.importFailures(ctx, origin); err != nil {
+			return nil, err
+		}
+	}
+	missing, err := e.survey(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if outcome, err = e.publish(ctx, len(missing) == 0); err == nil && len(missing) > 0 {
+		err = e.missingError(missing, origins)
+	}
+	return outcome, err
+}
+
+// commonSweep loads the sweep that all the shards belong to. A shard that was killed
+// before it said so is passed over: its runs can only be found by their identity.
+func commonSweep(shards []string, load Loader) (s *sweep.Sweep, origins []*origin, err error) {
+	for _, dir := range shards {
+		o, err := readOrigin(dir)
+		if errors.Is(err, fs.ErrNotExist) {
+			folder, err := results.Inspect(dir)
+			if err != nil {
+				return nil, nil, err
+			}
+			if err := folder.Close(); err != nil {
+				return nil, nil, err
+			}
+			continue
+		}
+		if err != nil {
+			return nil, nil, err
+		}
+		if s == nil {
+			s, err = o.load(load)
+		} else {
+			err = o.checkSameSweep(origins[0], s, load)
+		}
+		if err != nil {
+			return nil, nil, err
+		}
+		origins = append(origins, o)
+	}
+	if s == nil {
+		return nil, nil, refusef("none of these folders has a manifest.json, so there is nothing to merge; name the output folders of `spingrid run --shard`")
+	}
+	return s, origins, nil
+}
+
+func (o *origin) checkSameSweep(first *origin, s *sweep.Sweep, load Loader) error {
+	reason := "their sweep.hcl differ"
+	if bytes.Equal(o.source, first.source) {
+		if sameRecipe(o.manifest, s) {
+			return nil
+		}
+		// A path may be spelled another way on another machine, and still be the same input.
+		other, err := o.load(load)
+		if err != nil || sameGrid(s, other) {
+			return err
+		}
+		if reason = "their input files differ"; !maps.Equal(o.manifest.Variables, first.manifest.Variables) {
+			reason = fmt.Sprintf("one was run with %s and the other with %s", variablesOf(o.manifest), variablesOf(first.manifest))
+		}
+	}
+	return refusef("%s is of another sweep than %s: %s.\nRun the shards again with one sweep file and the same variables; runs that still apply are kept", o.dir, first.dir, reason)
+}
+
+func variablesOf(m *results.Manifest) string {
+	var given []string
+	for _, name := range slices.Sorted(maps.Keys(m.Variables)) {
+		given = append(given, fmt.Sprintf("--var %s=%s", name, m.Variables[name]))
+	}
+	return cmp.Or(strings.Join(given, " "), "no --var")
+}
+
+func (e *execution) importRuns(dir string) (err error) {
+	shard, err := results.Inspect(dir)
+	if err != nil {
+		return err
+	}
+	defer func() { err = cmp.Or(err, shard.Close()) }()
+	e.warn(shard.Warnings()...)
+	if _, live, _ := shard.Progress(); live {
+		e.warn(dir + " is still running; only the runs that it has finished are merged")
+	}
+	// Import refuses only a folder without a store, whose runs then count as missing.
+	if err = e.ledger.own.Import(shard); errors.Is(err, results.ErrRefused) {
+		e.warn(err.Error())
+		return nil
+	}
+	return err
+}
+
+// importFailures takes them from the shard's table, since a store holds none.
+func (e *execution) importFailures(ctx context.Context, shard *origin) error {
+	if shard.manifest.Failed == 0 {
+		return nil
+	}
+	for key, err := range results.ReadKeys(ctx, shard.dir) {
+		if err != nil {
+			return err
+		}
+		if key.Error != "" && e.ledger.holder(key.ID) == nil {
+			e.ledger.failures[key.ID] = key.Error
+		}
+	}
+	return nil
+}
+
+// mostNamed is how many missing runs, or shards, an error names.
+const mostNamed = 20
+
+func (e *execution) missingError(missing []layout.Run, origins []*origin) error {
+	var text strings.Builder
+	fmt.Fprintf(&text, "the shards lack %d of the %d runs", len(missing), e.tally.runs)
+	if e.sweep.Precision != nil {
+		text.WriteString(" that precision has asked for so far")
+	}
+	text.WriteString(":\n")
+	for _, run := range missing[:min(len(missing), mostNamed)] {
+		c := e.sweep.Case(int(run.Case))
+		fmt.Fprintf(&text, "  missing: %v, repeat %d (run_id %v)\n", c, run.Repeat, c.RunID(int(run.Repeat)))
+	}
+	if len(missing) > mostNamed {
+		fmt.Fprintf(&text, "  and %d more\n", len(missing)-mostNamed)
+	}
+	if unfinished := unfinishedShards(origins); unfinished != "" {
+		fmt.Fprintf(&text, "Absent or unfinished shards: %s.\n", unfinished)
+	}
+	fmt.Fprintf(&text, "Finish the shards and merge again, or run the sweep with -o %s to simulate the rest there", e.Dir)
+	return errors.New(text.String())
+}
+
+// unfinishedShards goes by the number of shards that the last folder gives.
+func unfinishedShards(origins []*origin) string {
+	finished, count := map[Shard]bool{}, 0
+	for _, o := range origins {
+		if shard, err := ParseShard(o.manifest.Shard); err == nil {
+			finished[shard], count = finished[shard] || o.manifest.Complete, shard.Count
+		}
+	}
+	var names []string
+	for shard := (Shard{1, count}); shard.valid(); shard.Index++ {
+		if len(names) == mostNamed {
+			names = append(names, "…")
+			break
+		}
+		if !finished[shard] {
+			names = append(names, shard.String())
+		}
+	}
+	return strings.Join(names, ", ")
+}

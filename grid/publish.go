@@ -1,0 +1,92 @@
+package grid
+
+import (
+	"context"
+	"fmt"
+	"iter"
+	"math"
+	"time"
+
+	"github.com/spingrid/spingrid/grid/sweep"
+	"github.com/spingrid/spingrid/results"
+	"github.com/spingrid/spingrid/results/analysis"
+)
+
+// Outcome is what was published.
+type Outcome struct {
+	// Manifest has the counts of runs, the claims, and in Notes the points that
+	// precision had to leave at max_repeats.
+	Manifest *results.Manifest
+	// Data is nil unless the tables are those of the whole sweep.
+	Data *analysis.Data
+}
+
+// publish writes the tables, and for a whole sweep the claims and the report.
+func (e *execution) publish(ctx context.Context, complete bool) (*Outcome, error) {
+	e.mu.Lock()
+	e.tally.writing = true
+	e.mu.Unlock()
+	m := e.manifest(complete)
+	if complete {
+		m.Notes = e.precisionNotes()
+	}
+	if err := e.ledger.own.Publish(ctx, e.sweep, e.rows(), m); err != nil {
+		return nil, err
+	}
+	outcome := &Outcome{Manifest: m}
+	if ctx.Err() != nil || !m.Complete || m.Shard != "" {
+		return outcome, ctx.Err()
+	}
+
+	data, err := analysis.Open(e.Dir)
+	if err != nil {
+		return outcome, err
+	}
+	m.Claims, m.Timings.WallSeconds = check(e.sweep, data), e.elapsed()
+	if err := e.ledger.own.WriteManifest(m); err != nil {
+		return outcome, err
+	}
+	data.SetClaims(m.Claims)
+	outcome.Data = data
+	return outcome, data.WriteReport(ctx)
+}
+
+func (e *execution) rows() iter.Seq[results.Row] { return e.ledger.rows(e.demand.Begun()) }
+
+func (e *execution) elapsed() float64 { return time.Since(e.started).Round(time.Millisecond).Seconds() }
+
+func (e *execution) manifest(complete bool) *results.Manifest {
+	return &results.Manifest{
+		Program: e.Program, Complete: complete, Shard: e.Shard.String(),
+		Runs: e.tally.runs, Finished: e.tally.finished(), Failed: e.tally.failed,
+		Timings: results.Timings{
+			Started: e.started, WallSeconds: e.elapsed(), Workers: e.workers(), Simulated: e.tally.simulated,
+		},
+	}
+}
+
+func check(s *sweep.Sweep, evidence sweep.Evidence) (verdicts []sweep.Verdict) {
+	for _, claim := range s.Claims {
+		verdicts = append(verdicts, claim.Check(evidence))
+	}
+	return verdicts
+}
+
+// mostNotes keeps the manifest small when a whole grid misses its precision.
+const mostNotes = 1000
+
+func (e *execution) precisionNotes() (notes []string) {
+	loose, p := e.demand.Loose(), e.sweep.Precision
+	for _, point := range loose[:min(len(loose), mostNotes)] {
+		width := "no interval"
+		if !math.IsInf(point.Within, 0) {
+			width = fmt.Sprintf("an interval of ±%.3g%%", 100*point.Within)
+		}
+		notes = append(notes, fmt.Sprintf("%v reached max_repeats = %d with %s for %s, not the ±%.6g%% asked for.",
+			e.sweep.Case(point.Case), p.MaxRepeats, width, p.Metric, 100*p.Within))
+	}
+	if len(loose) > mostNotes {
+		notes = append(notes, fmt.Sprintf("%d more points reached max_repeats.", len(loose)-mostNotes))
+	}
+	return notes
+}

@@ -1,0 +1,190 @@
+package grid
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"iter"
+	"os"
+	"slices"
+
+	"github.com/spingrid/spingrid/engine"
+	"github.com/spingrid/spingrid/grid/internal/layout"
+	"github.com/spingrid/spingrid/grid/sweep"
+	"github.com/spingrid/spingrid/results"
+	"github.com/spingrid/spingrid/results/analysis"
+)
+
+// Verification is what [Verify] found.
+type Verification struct {
+	Manifest *results.Manifest
+	// Checked is how many of the Published runs were simulated again, and Failed
+	// how many of those failed.
+	Published, Checked, Failed int
+	Differences                []results.Difference
+	// Claims are decided afresh, if the tables are those of the whole sweep and do not differ.
+	Claims []sweep.Verdict
+}
+
+// Verify simulates the runs in the tables of o.Dir again, or a sample of that many
+// if sample is not 0, and compares every figure bit for bit. It only reads the
+// folder, and takes nothing from its store.
+func Verify(ctx context.Context, load Loader, sample int, o Options) (v *Verification, err error) {
+	origin, err := readOrigin(o.Dir)
+	if err != nil {
+		return nil, err
+	}
+	s, err := origin.load(load)
+	if err != nil {
+		return nil, err
+	}
+	o.Shard, o.Reuse = Shard{}, nil
+	e, err := newExecution(ctx, s, o)
+	if err != nil {
+		return nil, err
+	}
+	published, stray, err := publishedRuns(ctx, s, o.Dir)
+	if err != nil {
+		return nil, err
+	}
+	scratch, err := os.MkdirTemp("", "spingrid-verify-")
+	if err != nil {
+		return nil, fmt.Errorf("cannot make a scratch folder; set TMPDIR to one with room: %w", err)
+	}
+	defer os.RemoveAll(scratch) //nolint:errcheck // The system clears its temporary folder.
+	defer e.close(&err)
+	if err := e.open(scratch); err != nil {
+		return nil, err
+	}
+
+	chosen := spread(published, sample)
+	if err := e.simulateAgain(ctx, chosen); err != nil {
+		return nil, err
+	}
+	v = &Verification{Manifest: origin.manifest, Published: len(published), Checked: len(chosen), Failed: e.tally.failed}
+	if v.Differences, err = results.Compare(ctx, o.Dir, s, e.ledger.own, e.ledger.rows(casesOf(s, chosen))); err != nil {
+		return nil, err
+	}
+	v.Differences = append(stray, v.Differences...)
+	if len(v.Differences) > 0 || !v.Manifest.Complete || v.Manifest.Shard != "" {
+		return v, nil
+	}
+	// Precision's repeats follow from all the results, which a sample does not give.
+	if s.Precision == nil || len(chosen) == len(published) {
+		if v.Differences, err = e.compareWithDemand(ctx, published); err != nil {
+			return nil, err
+		}
+	}
+	if len(v.Differences) > 0 || len(s.Claims) == 0 {
+		return v, nil
+	}
+	data, err := analysis.Open(o.Dir)
+	if err != nil {
+		return nil, err
+	}
+	v.Claims = check(s, data)
+	return v, nil
+}
+
+// publishedRuns finds the case of each row by its labels, both being in grid order.
+// Rows that are not of the sweep, or not in their place, come back as differences.
+func publishedRuns(ctx context.Context, s *sweep.Sweep, dir string) (runs []layout.Run, stray []results.Difference, err error) {
+	// Each search for a stray row goes through the whole grid.
+	const mostStray = 10
+	c := s.Case(0)
+	for key, err := range results.ReadKeys(ctx, dir) {
+		if err != nil {
+			return nil, nil, err
+		}
+		found := c
+		for found != nil && !hasLabels(found, key.System, key.Workload, key.Axes) {
+			if next := found.Index + 1; next < s.Len() && ctx.Err() == nil {
+				found = s.Case(next)
+			} else {
+				found = nil
+			}
+		}
+		if found != nil && key.Repeat >= 0 && key.Repeat < mostRepeats(s) {
+			c, runs = found, append(runs, layout.Run{Case: int32(found.Index), Repeat: int32(key.Repeat), Rows: 1})
+			continue
+		}
+		stray = append(stray, results.Difference{
+			Table: "runs", Run: fmt.Sprintf("%s on %s at %v, repeat %d (run_id %v)", key.System, key.Workload, key.Axes, key.Repeat, key.ID),
+			Published: "a row", Fresh: "none, by sweep.hcl",
+		})
+		if len(stray) == mostStray {
+			break
+		}
+	}
+	return runs, stray, ctx.Err()
+}
+
+func mostRepeats(s *sweep.Sweep) int {
+	if s.Precision == nil {
+		return s.Repeats
+	}
+	return max(s.Repeats, s.Precision.MaxRepeats)
+}
+
+// spread takes one run from each of n equal stretches, so that every system has its part.
+func spread(runs []layout.Run, n int) []layout.Run {
+	if n <= 0 || n >= len(runs) {
+		return runs
+	}
+	random := engine.Seed{}.Rand("sample")
+	chosen := make([]layout.Run, n)
+	for i := range chosen {
+		from, to := i*len(runs)/n, (i+1)*len(runs)/n
+		chosen[i] = runs[from+int(random.Below(int64(to-from)))]
+	}
+	return chosen
+}
+
+func casesOf(s *sweep.Sweep, runs []layout.Run) iter.Seq2[*sweep.Case, int] {
+	return func(yield func(*sweep.Case, int) bool) {
+		var c *sweep.Case
+		for _, run := range runs {
+			if c == nil || c.Index != int(run.Case) {
+				c = s.Case(int(run.Case))
+			}
+			if !yield(c, int(run.Repeat)) {
+				return
+			}
+		}
+	}
+}
+
+// simulateAgain does the runs, and the baselines that their savings need.
+func (e *execution) simulateAgain(ctx context.Context, runs []layout.Run) (err error) {
+	all := slices.Clone(runs)
+	for _, run := range runs {
+		if baseline := e.demand.Baseline(run); baseline >= 0 {
+			all = append(all, layout.Run{Case: baseline, Repeat: run.Repeat})
+		}
+	}
+	e.tally.runs, e.tally.missing = len(runs), len(runs)
+	schedule := e.schedule(all)
+	stopWatching := e.watch()
+	defer func() { err = cmp.Or(stopWatching(), err) }()
+	return e.simulateAll(ctx, schedule)
+}
+
+// compareWithDemand checks that tables which call themselves complete have every
+// run of the sweep, and no repeat beyond those.
+func (e *execution) compareWithDemand(ctx context.Context, published []layout.Run) (differences []results.Difference, err error) {
+	if _, err := e.demand.Missing(ctx); err != nil {
+		return nil, err
+	}
+	have := make([]int, e.sweep.Len())
+	for _, run := range published {
+		have[run.Case]++
+	}
+	for i, repeats := range have {
+		if want := e.demand.Repeats(i); repeats != want && len(differences) < 1000 {
+			differences = append(differences, results.Difference{
+				Table: "runs", Run: e.sweep.Case(i).String(), Published: fmt.Sprint(repeats, " repeats"), Fresh: fmt.Sprint(want),
+			})
+		}
+	}
+	return differences, nil
+}
