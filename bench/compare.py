@@ -1,0 +1,78 @@
+"""Measures spingrid, libCacheSim and SimPy in turn on the same requests, and prints medians and ratios."""
+
+import argparse
+import sys
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from statistics import median
+
+from peers import Requests, libcachesim_lru, simpy_array
+from sweeps import Spingrid
+
+WHOLE_DISK, SMALL_CACHE = 2 * 10**12, 10**9
+SIMPY_REQUESTS = 100_000
+
+
+def one_round(spingrid: Spingrid, requests: Requests, trace: Path, scale: float) -> Iterator[tuple[str, float]]:
+    """Yields each figure once. A ratio divides measurements taken next to each other, so that noise cancels."""
+    hours = 12 * scale
+    ours = {}
+    for label, cache in (("whole cache disk", WHOLE_DISK), ("1GB cache", SMALL_CACHE)):
+        # libCacheSim gets the best of several sizes of hash table.
+        lru = min(libcachesim_lru(trace, cache, power) for power in (16, 20, 24)) * 1e9 / len(requests.file)
+        ours[cache] = cost = spingrid.run("grid", hours=hours, cache=cache)
+        yield f"{label}: spingrid's 72-run RAPoSDA sweep, CPU ns a request", cost.ns_per_request
+        yield f"{label}: libCacheSim's LRU, CPU ns a request", lru
+        yield f"{label}: spingrid's rate over libCacheSim's", lru / cost.ns_per_request
+    whole = ours[WHOLE_DISK]
+
+    count = min(SIMPY_REQUESTS, len(requests.file))
+    simpy_ns = simpy_array(requests, count) * 1e9 / count
+    yield "SimPy's always-on array, CPU ns a request", simpy_ns
+    yield "spingrid's rate over SimPy's", simpy_ns / whole.ns_per_request
+
+    yield "two workers against one, by the clock", whole.wall_s / spingrid.run("grid", workers=2, hours=hours).wall_s
+    yield "10,000 data disks against 128, CPU", spingrid.run("grid", hours=hours, disks=10_000).cpu_s / whole.cpu_s
+
+    runs = round(100_000 * scale)
+    few, many = (
+        spingrid.run("scale", workers=2, runs=n, requests=100, files=1000, disks=8) for n in (runs // 10, runs)
+    )
+    yield f"{runs:,} runs of 100 requests on two workers: runs a second", many.runs / many.wall_s
+    yield "ten times the runs, CPU", many.cpu_s / few.cpu_s
+
+    size = round(5_000_000 * scale)
+    base = spingrid.run("scale", requests=size)
+    yield "ten times the requests, CPU", spingrid.run("scale", requests=10 * size).cpu_s / base.cpu_s
+    yield "ten times the files, CPU", spingrid.run("scale", requests=size, files=10_000_000).cpu_s / base.cpu_s
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program", type=Path, help="the spingrid binary")
+    parser.add_argument("--rounds", type=int, default=5, help="measurements of each figure (default 5)")
+    parser.add_argument("--smoke", action="store_true", help="only check that all of it runs; the figures mean nothing")
+    args = parser.parse_args()
+    rounds, scale = (1, 0.01) if args.smoke else (args.rounds, 1.0)
+
+    figures: dict[str, list[float]] = defaultdict(list)
+    with tempfile.TemporaryDirectory() as scratch:
+        spingrid, trace = Spingrid(args.program.resolve(), Path(scratch)), Path(scratch, "requests.bin")
+        spingrid.run("record", hours=12 * scale)
+        requests = Requests.read(spingrid.results)
+        requests.save_for_libcachesim(trace)
+        for number in range(rounds):
+            print(f"round {number + 1} of {rounds}", file=sys.stderr)
+            for name, value in one_round(spingrid, requests, trace, scale):
+                figures[name].append(value)
+
+    print(f"{'':70}{'median':>10}{'least':>10}{'most':>10}")
+    for name, values in figures.items():
+        digits = 2 if median(values) < 20 else 0
+        print(f"{name:70}" + "".join(f"{v:10,.{digits}f}" for v in (median(values), min(values), max(values))))
+
+
+if __name__ == "__main__":
+    main()
