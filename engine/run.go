@@ -62,9 +62,9 @@ func Run(ctx context.Context, job Job) (result *Result, err error) {
 		s.log = &requestLog{sink: job.Requests}
 	}
 
+	stream := s.open(job.Seed)
 	policy := job.Policy.New(s, job.Values)
 	warmer, _ := policy.(Warmer)
-	stream := s.open(job.Seed)
 	for batch := stream.next(); len(batch) > 0; batch = stream.next() {
 		for part := range slices.Chunk(batch, warmAhead) {
 			if warmer != nil {
