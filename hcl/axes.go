@@ -47,6 +47,7 @@ func (l *loader) axisValues(a *hclsyntax.Attribute) []cty.Value {
 	e := l.scope.Compile(a.Expr)
 	if e.Axes != 0 {
 		l.mistakes.Addf(e.Range, "work the value out in a locals block, or make one axis of objects", "an axis cannot depend on an axis, and %s uses %s", a.Name, l.axisNames(e.Axes))
+		l.excused |= e.Axes
 		return nil
 	}
 	list, diags := e.Value(origin)
@@ -92,7 +93,7 @@ func (l *loader) addAxisColumns(axis int, a *hclsyntax.Attribute, values []cty.V
 func (l *loader) checkAxesAreUsed() {
 	byWorkloads, bySystems := axesOf(l.workloads), axesOf(l.systems)
 	for axis, name := range l.scope.AxisNames {
-		if !(byWorkloads | bySystems).Has(axis) && !l.incomplete && !l.misspelt(name) {
+		if !(byWorkloads | bySystems | l.excused).Has(axis) && !l.malformed && !l.misspelt(name) {
 			l.mistakes.Addf(l.axisPlaces[axis], "set a parameter to axis."+name+", or remove the axis", "no workload or system uses the axis %q", name)
 		}
 	}

@@ -137,7 +137,7 @@ func (l *loader) skipSettings(b *block, syntax *hclsyntax.Block, selector string
 	b.broken, l.incomplete = true, true
 	for _, a := range attributesOf(syntax.Body) {
 		if a.Name != selector {
-			l.scope.Compile(a.Expr)
+			l.excused |= l.scope.Compile(a.Expr).Axes
 		}
 	}
 }

@@ -70,7 +70,7 @@ func (l *loader) deviceAxes(name *expr.Expr) (axes space.Set) {
 			axes |= b.axes
 		} else if !slices.Contains(l.presetNames(), text) && diags == nil {
 			// The name is a mistake, and may be a slip for any block.
-			l.incomplete = true
+			l.excused, l.incomplete = l.excused|all, true
 		}
 	}
 	return axes

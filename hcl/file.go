@@ -24,14 +24,14 @@ func readFile(path string) (source, decoded []byte, err error) {
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil, fmt.Errorf("there is no sweep file %s; %s", path, missingFileRemedy(path))
 	} else if err != nil {
-		return nil, nil, err
+		return nil, nil, unreadable(err)
 	}
 	defer func() { _ = file.Close() }()
 	if info, err := file.Stat(); err == nil && info.IsDir() {
 		return nil, nil, fmt.Errorf("%s is a folder; name a sweep file", path)
 	}
 	if source, err = io.ReadAll(io.LimitReader(file, maxFileBytes+1)); err != nil {
-		return nil, nil, err
+		return nil, nil, unreadable(err)
 	}
 	if len(source) > maxFileBytes {
 		return nil, nil, fmt.Errorf("%s is larger than the limit of 1 MiB for a sweep file; make long lists with range, fileset or for", path)
@@ -41,6 +41,9 @@ func readFile(path string) (source, decoded []byte, err error) {
 	}
 	return source, decoded, nil
 }
+
+// unreadable does not wrap err, which would pass for a failure of the machine.
+func unreadable(err error) error { return errors.New("cannot read the sweep file: " + err.Error()) }
 
 func missingFileRemedy(path string) string {
 	folder, base := filepath.Split(path)

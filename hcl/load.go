@@ -13,6 +13,7 @@
 package hcl
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -28,6 +29,7 @@ import (
 	"github.com/spingrid/spingrid/hcl/internal/diag"
 	"github.com/spingrid/spingrid/hcl/internal/expr"
 	"github.com/spingrid/spingrid/hcl/internal/inputs"
+	"github.com/spingrid/spingrid/hcl/internal/space"
 )
 
 // Options are what a sweep file is loaded with.
@@ -46,8 +48,9 @@ type Options struct {
 	Offline bool
 }
 
-// Load reads and checks a sweep file, and opens its workloads. Unless ctx has
-// ended, the error's text is every mistake found, ready to print.
+// Load reads and checks a sweep file, and opens its workloads. The error is
+// ctx's, or wraps an [io/fs.PathError] if the machine failed a workload. Any other
+// is the user's, and its text is every mistake found, ready to print.
 func Load(ctx context.Context, path string, o Options) (*sweep.Sweep, error) {
 	source, decoded, err := readFile(path)
 	if err != nil {
@@ -74,10 +77,7 @@ func Load(ctx context.Context, path string, o Options) (*sweep.Sweep, error) {
 	if l.mistakes.AddHCL("", diags); body != nil {
 		l.load(body)
 	}
-	if err := ctx.Err(); err != nil {
-		return nil, err
-	}
-	if err := l.mistakes.Err(); err != nil {
+	if err := cmp.Or(ctx.Err(), l.failure, l.mistakes.Err()); err != nil {
 		return nil, err
 	}
 	return l.sweep, nil
@@ -112,6 +112,10 @@ type loader struct {
 	incomplete bool
 	// malformed is true if a block could not even be told by its type and label.
 	malformed bool
+	// excused are axes that a mistake may have kept from being used.
+	excused space.Set
+	// failure is an error of the machine's, such as a full disk.
+	failure error
 }
 
 func (l *loader) load(body *hclsyntax.Body) {
@@ -136,9 +140,11 @@ func (l *loader) load(body *hclsyntax.Body) {
 	l.checkCases()
 	l.decodeClaims(blocks["claim"])
 
-	l.describeModels()
-	l.sweep.Recipe = l.inputs.Recipe()
-	l.sweep.Recipe.Variables = given
+	if l.mistakes.Count() == 0 && l.ctx.Err() == nil {
+		l.describeModels()
+		l.sweep.Recipe = l.inputs.Recipe()
+		l.sweep.Recipe.Variables = given
+	}
 }
 
 // describeModels lists the labels, policies and revisions that have cases.

@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"io/fs"
 	"runtime"
 	"slices"
 	"sync"
@@ -68,7 +69,9 @@ func (l *loader) openWorkloads() {
 	workers.Wait()
 	l.mistakes.Partial = l.mistakes.Partial || failures.Load() >= maxFailures
 	for i, s := range sources {
-		if errs[i] != nil {
+		if !errors.As(errs[i], new(*param.Error)) && errors.As(errs[i], new(*fs.PathError)) {
+			l.failure = fmt.Errorf("workload %s: %w", s.block.label, errs[i])
+		} else if errs[i] != nil {
 			l.report(l.pointName(s.point, s.block.axes), errs[i], s.block.place)
 		} else if s.workload != nil {
 			for _, warning := range s.workload.Shape().Warnings {

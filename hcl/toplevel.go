@@ -31,7 +31,7 @@ func (l *loader) constant(a *hclsyntax.Attribute) cty.Value {
 			remedy = "write one block for each"
 		}
 		l.mistakes.Addf(e.Range, remedy, "%s cannot depend on an axis, and uses %s", a.Name, l.axisNames(e.Axes))
-		l.incomplete = true
+		l.excused |= e.Axes
 		return cty.DynamicVal
 	}
 	value, diags := e.Value(origin)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -30,10 +31,18 @@ func (a *app) load(ctx context.Context, path string, vars []string) (*sweep.Swee
 	}
 	s, err := hcl.Load(ctx, path, hcl.Options{Catalog: a.catalog, Variables: variables})
 	if err := errors.Join(append(errs, err)...); err != nil {
-		return nil, badInput(err)
+		return nil, loadError(err)
 	}
 	for _, warning := range s.Warnings {
 		a.warnf("%s", warning)
 	}
 	return s, nil
+}
+
+// loadError marks an error of [hcl.Load] as bad input, unless the machine is at fault.
+func loadError(err error) error {
+	if errors.As(err, new(*fs.PathError)) {
+		return err
+	}
+	return badInput(err)
 }

@@ -1,6 +1,8 @@
 package expr
 
 import (
+	"slices"
+
 	"github.com/hashicorp/hcl/v2"
 	"github.com/hashicorp/hcl/v2/hclsyntax"
 	"github.com/zclconf/go-cty/cty"
@@ -66,7 +68,11 @@ func (s *Scope) weigh(at hcl.Expression, value cty.Value, depth int) (parts int)
 		s.spend(at, float64(len(text)/bytesPerStep))
 	case depth > maxNesting:
 		s.refuse(at.Range(), "flatten it", "this value is nested deeper than the limit of %d", maxNesting)
+	case isFlat(value.Type()):
+		parts = value.LengthInt()
+		s.spend(at, float64(parts))
 	case value.CanIterateElements():
+		s.spend(at, float64(stepsPerNode*value.LengthInt()))
 		for key, element := range value.Elements() {
 			if key.Type() == cty.String {
 				s.spend(at, float64(len(key.AsString())/bytesPerStep))
@@ -75,6 +81,12 @@ func (s *Scope) weigh(at hcl.Expression, value cty.Value, depth int) (parts int)
 		}
 	}
 	return parts + 1
+}
+
+// isFlat reports whether a type is a list whose elements all weigh one.
+func isFlat(t cty.Type) bool {
+	heavy := func(element cty.Type) bool { return element != cty.Number && element != cty.Bool }
+	return t.IsListType() && !heavy(t.ElementType()) || t.IsTupleType() && !slices.ContainsFunc(t.TupleElementTypes(), heavy)
 }
 
 func (s *Scope) checkText(at hcl.Expression, bytes float64) {

@@ -80,8 +80,10 @@ func (c *call) Value(ctx *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
 	}
 	value, diags := plain.Value(&hcl.EvalContext{Functions: map[string]function.Function{c.Name: entry.Function}})
 	for _, d := range diags {
-		// cty reports a function's panic with the whole stack.
-		d.Detail, _, _ = strings.Cut(d.Detail, "\ngoroutine ")
+		// Some of cty's functions panic on odd types, and it reports the whole stack.
+		if strings.Contains(d.Detail, "panic in function implementation") {
+			d.Detail = c.Name + " cannot take arguments of these types"
+		}
 	}
 	if value = settle(value); isNumber(value) && value.AsBigFloat().IsInf() {
 		return cty.DynamicVal, diag.Errorf(c.Range(), rangeRemedy, "%v", errRange)
