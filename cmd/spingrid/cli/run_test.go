@@ -1,0 +1,71 @@
+package cli
+
+import (
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/spingrid/spingrid/engine"
+	"github.com/spingrid/spingrid/engine/param"
+	"github.com/spingrid/spingrid/grid"
+)
+
+// writeSweep returns the path of a sweep file in a new folder.
+func writeSweep(t testing.TB, source string) string {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "test.hcl")
+	if err := os.WriteFile(path, []byte(source), 0o666); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func TestManyFailuresAreReportedAFewTimes(t *testing.T) {
+	broken := &engine.PolicyKind{Name: "broken", New: func(*engine.Sim, param.Values) engine.Policy { panic("no such luck") }}
+	path := writeSweep(t, `
+repeats = 200
+workload "zipf" { duration = "1s" }
+system "normal" {}
+system "broken" {}
+`)
+	var stdout, stderr strings.Builder
+	status := execute(t.Context(), []string{"run", path, "-o", t.TempDir(), "--quiet"}, &stdout, &stderr, []*engine.PolicyKind{broken})
+	if status != statusFailed || !strings.Contains(stdout.String(), "200 of 400 runs finished, 200 failed") {
+		t.Errorf("status %d with\n%s", status, &stdout)
+	}
+	if text := stderr.String(); strings.Count(text, "failed: broken on zipf, repeat") != failuresPerSystem || strings.Count(text, "only counted") != 1 {
+		t.Errorf("standard error has\n%s", text)
+	}
+}
+
+func TestPlainProgressGrowsRare(t *testing.T) {
+	var stderr strings.Builder
+	var o grid.Options
+	(&app{stderr: &stderr}).watch(&o, false)
+	for elapsed := time.Duration(0); elapsed <= time.Hour; elapsed += time.Second {
+		o.OnProgress(grid.Progress{Runs: 900, Done: int(elapsed / time.Minute), Elapsed: elapsed})
+	}
+	// At 0, 2, 4, … 512 seconds, then every 300.
+	if lines := strings.Count(stderr.String(), "\n"); lines != 10+10 {
+		t.Errorf("an hour gave %d lines:\n%s", lines, &stderr)
+	}
+}
+
+func TestProgressText(t *testing.T) {
+	for want, p := range map[string]grid.Progress{
+		"0/9 runs":                      {Runs: 9},
+		"9/9 runs, writing the results": {Runs: 9, Done: 9, Writing: true, Requests: 1, Elapsed: 1},
+		"30/90 runs (2 failed), 3m05s left, 1M req/s, 7.5 runs/s": {
+			Runs: 90, Done: 30, Failed: 2, Simulated: 15, Requests: 1_999_900, Elapsed: 2 * time.Second, Left: 185 * time.Second,
+		},
+		"3/90 runs, 8h00m left, 12.5M req/s, 6 runs/h": {
+			Runs: 90, Done: 3, Simulated: 3, Requests: 22.5e9, Elapsed: 30 * time.Minute, Left: 8*time.Hour - 10*time.Second,
+		},
+	} {
+		if got := progressText(p); got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+}
