@@ -123,12 +123,20 @@ func fromCodePage(data []byte) []byte {
 		return decoded
 	}
 	decoded = make([]byte, 0, 2*len(data))
-	for _, c := range data {
-		r := charmap.Windows1252.DecodeByte(c)
-		if r == utf8.RuneError {
-			r = rune(c) // as Windows does, which keeps distinct names distinct
+	for keep := mostlyUTF8(data); len(data) > 0; {
+		r, size := utf8.DecodeRune(data)
+		if size == 1 || !keep {
+			if r, size = charmap.Windows1252.DecodeByte(data[0]), 1; r == utf8.RuneError {
+				r = rune(data[0]) // as Windows does, which keeps distinct names distinct
+			}
 		}
-		decoded = utf8.AppendRune(decoded, r)
+		decoded, data = utf8.AppendRune(decoded, r), data[size:]
 	}
 	return decoded
+}
+
+// mostlyUTF8 is true of UTF-8 into which a few bytes of a code page were pasted.
+func mostlyUTF8(data []byte) bool {
+	valid := bytes.ToValidUTF8(data, nil)
+	return len(valid)-utf8.RuneCount(valid) >= len(data)-len(valid)
 }

@@ -55,6 +55,7 @@ func TestDecodeRepairs(t *testing.T) {
 		"\xef\xbb\xbfcaf\xe9":                  "café",
 		"\x83\x65\x83\x58\x83\x67\x95\x5c = 1": "テスト表 = 1",
 		"a\r\nb\rc\r\r\nd\n\x1a":               "a\nb\nc\nd\n",
+		"café, caf\xe9":                        "café, café",
 		"\uFEFF\uFEFFa":                        "a",
 	} {
 		if got, err := text.Decode([]byte(data)); err != nil || string(got) != want {

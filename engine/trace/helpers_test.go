@@ -22,7 +22,13 @@ type (
 // file saves content under a name that says nothing of its format.
 func file(t testing.TB, content string) string {
 	t.Helper()
-	path := filepath.Join(t.TempDir(), "trace")
+	// t.TempDir would put the test's name into every message that the test searches.
+	folder, err := os.MkdirTemp("", "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = os.RemoveAll(folder) })
+	path := filepath.Join(folder, "trace")
 	if err := os.WriteFile(path, []byte(content), 0o666); err != nil {
 		t.Fatal(err)
 	}

@@ -34,7 +34,7 @@ func TestPublicTraces(t *testing.T) {
 		{file: "other/Financial_mini.spc", format: "spc", reads: 183, writes: 766, span: 28.4, precision: 0.1},
 		{
 			file: "other/systor-traces-sample.csv", format: "systor", reads: 826, writes: 173, span: 2.4, precision: 0.1,
-			found: map[string]int64{"out_of_order": 243}, warnings: []string{"steps back 243 times"},
+			found: map[string]int64{"out_of_order": 243}, warnings: []string{"steps back in 243 places"},
 		},
 		{file: "other/home2sample.blkparse", format: "fiu", reads: 88, writes: 912, span: 442.5, precision: 0.1},
 		{file: "other/blkparseout_btrfs.txt", format: "blkparse", reads: 1301, writes: 523, span: 1071.3, precision: 0.1, warnings: []string{"steps back"}},

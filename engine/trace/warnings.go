@@ -33,7 +33,7 @@ var skips = []finding{
 }
 
 var mends = []finding{
-	{"out_of_order", "time steps back %s; the requests were put in order", "time", "times", func(f *parsed.File) format.Tally { return f.StepsBack }},
+	{"out_of_order", "time steps back in %s; the requests were put in order", "place", "places", func(f *parsed.File) format.Tally { return f.StepsBack }},
 	{"rounded", "precision was lost in %s with a number rounded to scientific notation, as spreadsheets save them; use the original file if you have it",
 		"line", "lines", ofKind(format.Rounded)},
 }

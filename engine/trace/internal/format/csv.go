@@ -17,7 +17,7 @@ var csv = &Format{
 const exampleColumns = `columns = { time = 1, op = 2, offset = 3, size = 4 }`
 
 func openCSV(in *Input, s *sample) (*parser, error) {
-	p, h := new(parser), findHeader(s, in.settings.Columns)
+	p, h := new(parser), s.header
 	if h == nil {
 		if h = new(header); len(in.settings.Columns) == 0 {
 			return nil, errorf("add one, or say what its fields are, as in "+exampleColumns,
@@ -57,10 +57,7 @@ func (h *header) describesItself() bool {
 
 // usualWidth bounds the number of fields, if most lines agree on it.
 func usualWidth(s *sample) (fewest, most int) {
-	var lines [][][]byte
-	for _, line := range s.lines {
-		lines = append(lines, line.fields)
-	}
+	lines := s.fields()
 	width, agree := usual(lines, func(fields [][]byte) int { return len(fields) }), 0
 	for _, fields := range lines {
 		if len(fields) == width {

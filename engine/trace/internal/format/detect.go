@@ -26,6 +26,8 @@ type sample struct {
 	// data are the lines that look like records.
 	data    [][][]byte
 	numbers numbers
+	// header is nil if no line names any columns.
+	header *header
 }
 
 type sampleLine struct {
@@ -54,7 +56,7 @@ func firstLines(buffered []byte, number int64) (lines []sampleLine) {
 	return lines
 }
 
-func newSample(lines []sampleLine, delimiter, mark byte) *sample {
+func newSample(lines []sampleLine, delimiter byte, settings *Settings) *sample {
 	s := &sample{delimiter: delimiter, lines: slices.Clone(lines), numbers: numbers{semicolons: delimiter == ';'}}
 	cutter, votes := splitter{delimiter: delimiter}, map[byte]int{}
 	for i, line := range s.lines {
@@ -66,15 +68,25 @@ func newSample(lines []sampleLine, delimiter, mark byte) *sample {
 			}
 		}
 	}
+	s.header = findHeader(s, settings.Columns)
 	switch {
-	case mark != 0:
-		s.numbers.mark = mark
+	case settings.Decimal != 0:
+		s.numbers.mark = settings.Decimal
 	case votes['.'] > 0:
 		s.numbers.mark = '.'
 	case votes[','] > 0:
 		s.numbers.mark = ','
 	}
 	return s
+}
+
+func (s *sample) fields() (lines [][][]byte) {
+	for _, line := range s.lines {
+		if !isComment(line.text) {
+			lines = append(lines, line.fields)
+		}
+	}
+	return lines
 }
 
 // share is the fraction of the data lines whose field in this column passes the test.
@@ -115,16 +127,16 @@ func (in *Input) detect(formats []*Format, l *lines) (*Format, *sample, error) {
 	if err != nil {
 		return nil, nil, err
 	}
-	if len(in.settings.Columns) > 0 {
-		formats, in.detected = []*Format{csv}, false
-	}
 	delimiters := []byte{',', ';', '\t', '|', blanks}
 	if in.settings.Delimiter != 0 {
 		delimiters = []byte{in.settings.Delimiter}
 	}
 	var samples []*sample
 	for _, delimiter := range delimiters {
-		samples = append(samples, newSample(first, delimiter, in.settings.Decimal))
+		occurs := func(line sampleLine) bool { return bytes.IndexByte(line.text, delimiter) >= 0 }
+		if delimiter == delimiters[0] || delimiter == blanks || slices.ContainsFunc(first, occurs) {
+			samples = append(samples, newSample(first, delimiter, in.settings))
+		}
 	}
 	var all []candidate
 	for _, f := range formats {
@@ -142,6 +154,12 @@ func (in *Input) detect(formats []*Format, l *lines) (*Format, *sample, error) {
 	})
 	if !in.detected || best.claim == certain || best.read > 0 && 4*best.read >= len(best.sample.data) {
 		return best.format, best.sample, best.err
+	}
+	// Nothing fits, but a header shows what was meant, and csv can say what is wrong.
+	for _, c := range all {
+		if h := c.sample.header; c.format == csv && h != nil && len(h.columns) >= 2 && len(h.names) == usual(c.sample.fields(), filled) {
+			return csv, c.sample, c.err
+		}
 	}
 	return nil, nil, l.blame(in.unrecognised(samples))
 }

@@ -101,9 +101,12 @@ func filled(fields [][]byte) int {
 
 // appendLower folds ASCII letters, without allocating as bytes.ToLower does.
 func appendLower(to, word []byte) []byte {
-	for _, c := range word {
-		if c >= 'A' && c <= 'Z' {
+	for i, c := range word {
+		switch {
+		case c >= 'A' && c <= 'Z':
 			c += 'a' - 'A'
+		case c >= utf8.RuneSelf: // in some code pages, what follows only looks like a letter
+			return append(to, word[i:]...)
 		}
 		to = append(to, c)
 	}

@@ -3,10 +3,10 @@ package format
 import (
 	"bytes"
 	"cmp"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/spingrid/spingrid/engine/param"
 	"github.com/spingrid/spingrid/engine/text"
@@ -55,11 +55,21 @@ type header struct {
 
 // findHeader returns the line that names the most roles, or nil. chosen are the user's columns.
 func findHeader(s *sample, chosen map[string]string) (best *header) {
+	names, alike := map[string]string{}, 0
+	for role, column := range chosen {
+		names[role] = plainName([]byte(column))
+	}
 	for _, line := range s.lines {
-		if looksLikeData(line.fields) {
+		// The header stands above the data, which has begun once many lines have a number.
+		if !comment.Match(line.text) && slices.ContainsFunc(line.fields, isNumber) {
+			if alike++; alike > 20 {
+				break
+			}
+		}
+		if looksLikeData(line.fields) || len(line.fields) == 1 && len(line.text) > 24 {
 			continue
 		}
-		h := readHeader(line, s.delimiter, chosen)
+		h := readHeader(line, s.delimiter, names)
 		enough := len(h.columns) >= 2 || len(h.columns) == 1 && (len(h.names) == 1 || h.hasChosen(chosen))
 		// A sentence in a comment or title may use the same words as the header below it.
 		if enough && (best == nil || len(h.columns) > len(best.columns) || len(h.columns) == len(best.columns) && len(h.names) < len(best.names)) {
@@ -78,13 +88,12 @@ func (h *header) hasChosen(chosen map[string]string) bool {
 	return false
 }
 
-var wordBreaks = regexp.MustCompile(`[^\pL\pN]+`)
-
 func plainName(cell []byte) string {
 	if decoded, err := text.Decode(cell); err == nil {
 		cell = decoded
 	}
-	return strings.TrimSpace(wordBreaks.ReplaceAllString(strings.ToLower(string(cell)), " "))
+	words := strings.FieldsFunc(strings.ToLower(string(cell)), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsNumber(r) })
+	return strings.Join(words, " ")
 }
 
 func readHeader(line sampleLine, delimiter byte, chosen map[string]string) *header {
@@ -96,7 +105,7 @@ func readHeader(line sampleLine, delimiter byte, chosen map[string]string) *head
 	}
 	for _, role := range Roles {
 		for i, name := range h.names {
-			c, ok := matchColumn(role, name, plainName([]byte(chosen[role])))
+			c, ok := matchColumn(role, name, chosen[role])
 			c.position = i + 1
 			switch held, taken := h.columns[role]; {
 			case !ok:
@@ -115,8 +124,11 @@ func readHeader(line sampleLine, delimiter byte, chosen map[string]string) *head
 func matchColumn(role, name, chosen string) (column, bool) {
 	c := column{name: name}
 	if cut := strings.LastIndexByte(name, ' '); cut > 0 && !slices.Contains(otherNames[role], name) {
-		if unit, err := Unit(role, name[cut+1:]); err == nil {
-			c.name, c.unit = strings.TrimSuffix(name[:cut], " in"), unit
+		stem := strings.TrimSuffix(name[:cut], " in")
+		if stem == role || name == chosen || slices.Contains(otherNames[role], stem) {
+			if unit, err := Unit(role, name[cut+1:]); err == nil {
+				c.name, c.unit = stem, unit
+			}
 		}
 	}
 	c.rank = slices.Index(otherNames[role], c.name) + 1
@@ -148,7 +160,8 @@ func Unit(role, name string) (int64, error) {
 	}
 	var unit int64
 	switch {
-	case role == "time" && !isNumber([]byte(amount)):
+	case isNumber([]byte(amount)) && role == "time": // a bare number would pass for seconds
+	case role == "time":
 		duration, _ := param.ParseDuration(amount) // zero is refused below
 		unit = int64(duration)
 	case role == "offset" || role == "size":

@@ -87,33 +87,32 @@ func readPublished(rest []byte, r *Record) bool {
 		return false
 	}
 	r.Key, r.Size = offset, int64(size)
-	_, end := leadingInteger(afterSize[1:])
-	return len(end) == 0
+	return bytes.IndexByte(afterSize[1:], ',') < 0
 }
 
-// leadingInteger reads up to 18 digits, eight at a time while it can. It reads
+// leadingInteger reads up to 18 digits, eight at a time. It reads
 // nothing of a longer number.
 func leadingInteger(text []byte) (value uint64, rest []byte) {
 	const ones = 0x0101010101010101
-	rest = text
-	for len(rest) >= 8 {
-		word := binary.LittleEndian.Uint64(rest) ^ '0'*ones
-		digits := bits.TrailingZeros64((word+0x76*ones|word)&(0x80*ones)) / 8
-		if digits == 0 {
-			break
+	for rest = text; ; {
+		// A line lies in a larger buffer, so it is nearly always safe to look past its end.
+		var word uint64
+		if cap(rest) >= 8 {
+			word = binary.LittleEndian.Uint64(rest[:8]) ^ '0'*ones
+		} else {
+			var padded [8]byte
+			copy(padded[:], rest)
+			word = binary.LittleEndian.Uint64(padded[:]) ^ '0'*ones
 		}
+		digits := min(bits.TrailingZeros64((word+0x76*ones|word)&(0x80*ones))/8, len(rest))
 		// Neighbours are joined into pairs, then fours, then all eight.
-		word <<= 64 - 8*digits
+		word <<= uint(64 - 8*digits)
 		word = (word*10 + word>>8) & 0x00ff00ff00ff00ff
 		word = (word*100 + word>>16) & 0x0000ffff0000ffff
 		word = (word*10000 + word>>32) & 0xffffffff
-		value, rest = value*powersOfTen[digits]+word, rest[digits:]
-		if digits < 8 {
+		if value, rest = value*powersOfTen[digits]+word, rest[digits:]; digits < 8 {
 			break
 		}
-	}
-	for len(rest) > 0 && isDigit(rest[0]) {
-		value, rest = value*10+uint64(rest[0]-'0'), rest[1:]
 	}
 	if len(text)-len(rest) > 18 {
 		return 0, text

@@ -90,8 +90,8 @@ func twoReadings(field []byte, mark byte) bool {
 }
 
 var (
-	pointed = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}([, '’_\x{a0}\x{202f}]\d{3})+(\.\d*)?$`)
-	commaed = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}([. '’_\x{a0}\x{202f}]\d{3})+(,\d*)?$`)
+	pointed = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}((,\d{3})+|([ '’_\x{a0}\x{202f}]\d{3})+)(\.\d*)?$`)
+	commaed = regexp.MustCompile(`^[+-]?[1-9]\d{0,2}((\.\d{3})+|([ '’_\x{a0}\x{202f}]\d{3})+)(,\d*)?$`)
 )
 
 // read takes any spelling that has only one meaning. whole says that a fraction

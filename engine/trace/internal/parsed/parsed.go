@@ -106,7 +106,7 @@ func noRequests(f *File) error {
 		Remedy:  "check that it is complete, and that format is right",
 	}
 	if bad := f.Tallies[format.Malformed]; bad.Count > 0 {
-		e.Problem += fmt.Sprintf(": %d lines are malformed, the first at %s: %s", bad.Count, f.Place(bad.FirstLine), f.FirstMalformed)
+		e.Problem += fmt.Sprintf(": all that might be are malformed, first %s: %s", f.Place(bad.FirstLine), f.FirstMalformed)
 	}
 	return e
 }
