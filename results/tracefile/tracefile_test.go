@@ -78,9 +78,9 @@ func requireSameWorkload(t *testing.T, original, converted settings) {
 	t.Helper()
 	kind := trace.NewKind(tracefile.Parquet())
 	want, got := enginetest.Workload(t, kind, original), enginetest.Workload(t, kind, converted)
-	shape := want.Shape()
-	if shape.Warnings = nil; !reflect.DeepEqual(got.Shape(), shape) || !slices.Equal(enginetest.Requests(t, got), enginetest.Requests(t, want)) {
-		t.Errorf("%v: the requests differ, or %+v is not %+v", original, got.Shape(), shape)
+	wantShape, shape := want.Shape(), got.Shape()
+	if wantShape.Warnings, shape.Warnings = nil, nil; !reflect.DeepEqual(shape, wantShape) || !slices.Equal(enginetest.Requests(t, got), enginetest.Requests(t, want)) {
+		t.Errorf("%v: the requests differ, or %+v is not %+v", original, shape, wantShape)
 	}
 }
 

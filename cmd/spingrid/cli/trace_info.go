@@ -58,13 +58,13 @@ func writeTraceInfo(out io.Writer, info *trace.Info) error {
 		line("files", "%d", info.Files)
 	}
 	line("requests", "%d", info.Requests)
-	line("reads", "%d, of %s", info.Reads, param.FormatSize(info.ReadBytes))
-	line("writes", "%d, of %s", info.Writes, param.FormatSize(info.WrittenBytes))
-	line("largest request", "%s", param.FormatSize(info.LargestRequestBytes))
+	line("reads", "%d, of %s", info.Reads, roundSize(info.ReadBytes))
+	line("writes", "%d, of %s", info.Writes, roundSize(info.WrittenBytes))
+	line("largest request", "%s", roundSize(info.LargestRequestBytes))
 	if info.Objects != nil {
-		line("footprint", "%s in %d objects", param.FormatSize(info.FootprintBytes), *info.Objects)
+		line("footprint", "%s in %d objects", roundSize(info.FootprintBytes), *info.Objects)
 	} else {
-		line("footprint", "%s", param.FormatSize(info.FootprintBytes))
+		line("footprint", "%s", roundSize(info.FootprintBytes))
 	}
 	if info.SpanSeconds == nil {
 		line("span", "unknown: the trace has no times, so a run needs a rate")
@@ -92,13 +92,21 @@ func writeVolumes(w io.Writer, volumes []trace.Volume) {
 	for _, v := range volumes[:min(len(volumes), shown)] {
 		end, name := "-", strconv.Quote(v.Name)
 		if v.EndBytes > 0 {
-			end = param.FormatSize(v.EndBytes)
+			end = roundSize(v.EndBytes)
 		}
 		fmt.Fprintf(w, "%s\t%d\t%d\t%s\n", name[1:len(name)-1], v.Reads, v.Writes, end)
 	}
 	if len(volumes) > shown {
 		fmt.Fprintf(w, "and %d more, which --json lists\n", len(volumes)-shown)
 	}
+}
+
+// roundSize prefers 1.074GB to an exact 1048577KiB.
+func roundSize(bytes int64) string {
+	if exact := param.FormatSize(bytes); len(exact) <= len("1023KiB") {
+		return exact
+	}
+	return param.FormatSize(bytes / 1000 * 1000)
 }
 
 func formatTraceSpan(seconds float64) string {
