@@ -71,43 +71,6 @@ func Compare(ctx context.Context, publishedDir string, s *sweep.Sweep, fresh *Fo
 	return differences, nil
 }
 
-// expectation finds the fresh rows by their labels.
-type expectation struct {
-	sweep *sweep.Sweep
-	// rows have no Case, which would take a kilobyte each; cases has its index.
-	rows  []Row
-	cases []int
-	byKey map[string]int
-	// byID has the run_id of each row, to recognise a run whose labels were changed.
-	byID map[pq.Value]int
-}
-
-func newExpectation(s *sweep.Sweep, rows iter.Seq[Row]) *expectation {
-	e := &expectation{sweep: s, byKey: map[string]int{}, byID: map[pq.Value]int{}}
-	labels := make([]pq.Value, firstAxis+len(s.Axes))
-	for row := range rows {
-		putLabels(labels, row)
-		key := labelKey(labels)
-		if _, twice := e.byKey[key]; twice {
-			continue
-		}
-		e.byKey[key], e.byID[labels[labelRunID]] = len(e.rows), len(e.rows)
-		e.cases = append(e.cases, row.Case.Index)
-		row.Case = nil
-		e.rows = append(e.rows, row)
-	}
-	return e
-}
-
-// labelKey leaves out run_id, so that a changed one is reported as a value.
-func labelKey(labels []pq.Value) string { return fmt.Sprint(labels[labelRunID+1:]) }
-
-func (e *expectation) row(i int) Row {
-	row := e.rows[i]
-	row.Case = e.sweep.Case(e.cases[i])
-	return row
-}
-
 // comparison is Compare for one table.
 type comparison struct {
 	ctx      context.Context
@@ -211,7 +174,7 @@ func (c *comparison) compareRuns() error {
 		for i := range labels {
 			labels[i] = c.published.Row()[c.places[i]]
 		}
-		i, expected := c.want.byKey[labelKey(labels)]
+		i, expected := c.want.byLabels[labelKey(labels)]
 		if expected && !c.seen[i] {
 			c.seen[i] = true
 			if err := c.compareRun(c.want.row(i), labels); err != nil {
@@ -220,7 +183,7 @@ func (c *comparison) compareRuns() error {
 			continue
 		}
 		rows := c.skip(labels)
-		if i, known := c.want.byID[labels[labelRunID]]; known && !expected {
+		if i, known := c.want.byID[idKey(labels)]; known && !expected {
 			relabelled[i] = labels
 		}
 		if whole || expected {

@@ -52,8 +52,12 @@ func TestForeignAndNewerFoldersAreLeftAlone(t *testing.T) {
 			t.Errorf("%s: the folder was changed, or its manifest gave %v", text, err)
 		}
 	}
-	_, err := Open("folder_test.go")
-	expectRefusal(t, err, "is a file")
+	t.Chdir(t.TempDir())
+	writeTree(t, ".", map[string]string{"mine": ""})
+	for path, text := range map[string]string{"mine": "is a file", "": "such as mine", "absent/..": "such as mine"} {
+		_, err := Open(path)
+		expectRefusal(t, err, text)
+	}
 }
 
 func TestFoldersThatAreOursEnough(t *testing.T) {

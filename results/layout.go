@@ -71,6 +71,8 @@ func checkIsFolder(dir string) error {
 
 // recognise returns nil for a results folder that we can read, and for one that is still empty.
 func recognise(dir string) error {
+	// The files go where filepath.Join puts them, also for "" or "absent/..".
+	dir = filepath.Clean(dir)
 	if err := checkIsFolder(dir); err != nil {
 		return err
 	}
