@@ -63,6 +63,7 @@ type flashcache struct {
 	request   transfer
 	fillTimer *engine.Timer[*set]
 	cleaner   cleaner
+	warming   warming
 }
 
 func newFlashcache(sim *engine.Sim, v param.Values) engine.Policy {

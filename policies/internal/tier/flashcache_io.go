@@ -36,9 +36,8 @@ type transfer struct {
 }
 
 type fetch struct {
-	set   *set
-	line  lineNumber
-	block int64
+	set  *set
+	line lineNumber
 }
 
 func (t *transfer) begin(r *engine.Request) {
@@ -47,9 +46,7 @@ func (t *transfer) begin(r *engine.Request) {
 
 func (t *transfer) waitUntil(at engine.Time) { t.done = max(t.done, at) }
 
-func (t *transfer) missed(s *set, i lineNumber) {
-	t.fetching = append(t.fetching, fetch{s, i, s.lines[i].block})
-}
+func (t *transfer) missed(s *set, i lineNumber) { t.fetching = append(t.fetching, fetch{s, i}) }
 
 func (c *flashcache) toSSD(s *set, i lineNumber, p piece) {
 	t := &c.request
@@ -80,12 +77,10 @@ func (c *flashcache) flushDisk() {
 	end := t.disk.issue(&c.disk, t.op)
 	t.waitUntil(end)
 	for _, f := range t.fetching {
-		// A request larger than the set evicts its own first blocks.
-		if l := &f.set.lines[f.line]; l.block == f.block {
-			l.busyUntil = max(l.busyUntil, end)
-			f.set.setState(f.line, filling)
-			c.awaitFill(f.set)
-		}
+		l := &f.set.lines[f.line]
+		l.busyUntil = max(l.busyUntil, end)
+		f.set.setState(f.line, filling)
+		c.awaitFill(f.set)
 	}
 	t.fetching = t.fetching[:0]
 }

@@ -34,8 +34,8 @@ type line struct {
 
 const noBlock = -2 // block -1 is looked up as the neighbour of block 0
 
-// A line is in the ring of all lines by age and, if it is filling or dirty, in the
-// ring of that state. These index line.links.
+// A line is in the queue of all lines by age and, if it is filling or dirty, in the
+// queue of that state. These index line.links.
 const (
 	byAge = iota
 	byState
@@ -50,17 +50,17 @@ type set struct {
 	buckets []lineNumber
 	// address is where the set begins on the SSD.
 	address int64
-	eldest  lineNumber
-	// firsts has the start of each state's ring.
-	firsts [dirty + 1]lineNumber
-	dirty  int
+	all     queue
+	inState [dirty + 1]queue
+	dirty   int
 
 	awaitsFill, awaitsCleaning bool
 	nextToClean                *set
 }
 
 func newSet(address int64) *set {
-	s := &set{address: address, eldest: noLine, firsts: [...]lineNumber{noLine, noLine, noLine, noLine}}
+	s := &set{address: address, all: emptyQueue}
+	s.inState[filling], s.inState[dirty] = emptyQueue, emptyQueue
 	s.rehash(1)
 	return s
 }
@@ -82,10 +82,10 @@ func (s *set) find(block int64) lineNumber {
 // oldest returns the line to use next: one that is assigned to no block, a new
 // one while the set has fewer than size, or else that of the oldest block.
 func (s *set) oldest(size int64) lineNumber {
-	if int64(len(s.lines)) < size && (s.eldest == noLine || s.lines[s.eldest].block != noBlock) {
+	if int64(len(s.lines)) < size && (s.all.first == noLine || s.lines[s.all.first].block != noBlock) {
 		s.addLine(size)
 	}
-	return s.eldest
+	return s.all.first
 }
 
 func (s *set) addLine(size int64) {
@@ -95,13 +95,16 @@ func (s *set) addLine(size int64) {
 		s.rehash(cap(s.lines))
 	}
 	s.lines = append(s.lines, line{piece: piece{block: noBlock}})
-	s.push(byAge, &s.eldest, i)
-	s.eldest = i
+	s.insert(byAge, &s.all, noLine, i, s.all.first)
 }
+
+// bucketsPerLine is generous, since each line on a bucket's chain is a miss in the
+// processor's cache.
+const bucketsPerLine = 8
 
 func (s *set) rehash(lines int) {
 	size := 1
-	for size < 2*lines {
+	for size < bucketsPerLine*lines {
 		size *= 2
 	}
 	s.buckets = make([]lineNumber, size)
@@ -115,25 +118,25 @@ func (s *set) rehash(lines int) {
 	}
 }
 
-// assign gives the oldest line, which must be empty, to a block, and makes it the newest.
+// assign gives an empty line to a block, and makes it the newest.
 func (s *set) assign(i lineNumber, block int64) {
 	s.unhash(i)
 	s.lines[i].block = block
 	s.hash(i)
-	s.eldest = s.lines[i].links[byAge].next
+	s.makeNewest(i)
 }
 
 // invalidate takes an empty line from its block, and makes it the next to be used.
 func (s *set) invalidate(i lineNumber) {
 	s.unhash(i)
 	s.lines[i].block = noBlock
-	s.makeNewest(i)
-	s.eldest = i
+	s.unlink(byAge, &s.all, i)
+	s.insert(byAge, &s.all, noLine, i, s.all.first)
 }
 
 func (s *set) makeNewest(i lineNumber) {
-	s.unlink(byAge, &s.eldest, i)
-	s.push(byAge, &s.eldest, i)
+	s.unlink(byAge, &s.all, i)
+	s.insert(byAge, &s.all, s.all.last, i, noLine)
 }
 
 func (s *set) hash(i lineNumber) {
@@ -153,46 +156,51 @@ func (s *set) unhash(i lineNumber) {
 }
 
 // first is the line that has been filling, or dirty, for longest.
-func (s *set) first(state lineState) lineNumber { return s.firsts[state] }
+func (s *set) first(state lineState) lineNumber { return s.inState[state].first }
 
 // setState also makes the line the last of its state.
 func (s *set) setState(i lineNumber, state lineState) {
 	l := &s.lines[i]
 	if l.state >= filling {
-		s.unlink(byState, &s.firsts[l.state], i)
+		s.unlink(byState, &s.inState[l.state], i)
 		if l.state == dirty {
 			s.dirty--
 		}
 	}
 	if l.state = state; state >= filling {
-		s.push(byState, &s.firsts[state], i)
+		s.insert(byState, &s.inState[state], s.inState[state].last, i, noLine)
 		if state == dirty {
 			s.dirty++
 		}
 	}
 }
 
-// push makes i the last of the ring that starts at *first.
-func (s *set) push(ring int, first *lineNumber, i lineNumber) {
-	links := &s.lines[i].links[ring]
-	if *first == noLine {
-		*first, links.previous, links.next = i, i, i
-		return
-	}
-	last := &s.lines[*first].links[ring].previous
-	links.previous, links.next = *last, *first
-	s.lines[*last].links[ring].next, *last = i, i
+// queue is a doubly linked list of lines. A change reads the links of one line
+// only, so that the processor need not wait for its neighbours.
+type queue struct{ first, last lineNumber }
+
+var emptyQueue = queue{noLine, noLine}
+
+// insert puts i between two lines, either of which is noLine at an end of the queue.
+func (s *set) insert(kind int, q *queue, previous, i, next lineNumber) {
+	s.join(kind, q, previous, i)
+	s.join(kind, q, i, next)
 }
 
-func (s *set) unlink(ring int, first *lineNumber, i lineNumber) {
-	links := s.lines[i].links[ring]
-	if links.next == i {
-		*first = noLine
-		return
+func (s *set) unlink(kind int, q *queue, i lineNumber) {
+	links := s.lines[i].links[kind]
+	s.join(kind, q, links.previous, links.next)
+}
+
+func (s *set) join(kind int, q *queue, previous, next lineNumber) {
+	if previous == noLine {
+		q.first = next
+	} else {
+		s.lines[previous].links[kind].next = next
 	}
-	s.lines[links.previous].links[ring].next = links.next
-	s.lines[links.next].links[ring].previous = links.previous
-	if *first == i {
-		*first = links.next
+	if next == noLine {
+		q.last = previous
+	} else {
+		s.lines[next].links[kind].previous = previous
 	}
 }

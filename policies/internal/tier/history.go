@@ -1,6 +1,8 @@
 package tier
 
 import (
+	"math/bits"
+	"slices"
 	"time"
 
 	"github.com/spingrid/spingrid/engine"
@@ -60,9 +62,19 @@ var classEnds = [...]engine.Time{
 	engine.Never,
 }
 
+// leastClass has the class of the shortest interval with so many bits. Each end
+// is at least twice the one before, so the others are in that class or the next.
+var leastClass = func() (least [64]uint8) {
+	for length := 1; length < len(least)-1; length++ {
+		class, _ := slices.BinarySearch(classEnds[:], 1<<(length-1))
+		least[length] = uint8(class)
+	}
+	return least
+}()
+
 func classOf(interval engine.Time) int {
-	class := 0
-	for interval > classEnds[class] {
+	class := int(leastClass[bits.Len64(uint64(interval))&63])
+	if interval > classEnds[class] {
 		class++
 	}
 	return class
@@ -88,11 +100,10 @@ func (c *intervalClasses) remove(interval engine.Time) {
 
 // mode is the mean of the most frequent class; of several, the shortest.
 func (c *intervalClasses) mode() engine.Time {
-	best, most := 0, int32(0)
+	// With the class in the low bits, one maximum finds both, and needs no branch.
+	var best int32
 	for class, count := range &c.count {
-		if count > most {
-			best, most = class, count
-		}
+		best = max(best, count<<4|int32(15-class))
 	}
-	return c.sum[best] / engine.Time(most)
+	return c.sum[15-best&15] / engine.Time(best>>4)
 }

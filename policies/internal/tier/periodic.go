@@ -29,15 +29,21 @@ type periodic struct {
 	slots     int64
 	periodEnd *engine.Timer[struct{}]
 
-	// counts are this period's I/Os by extent, and active lists those that have any.
-	counts []int64
-	active []extent
+	// active has the extents with I/O in this period, and position their index in it plus one.
+	active   []activity
+	position []uint32
 	// residents has the SSD's extents by standing: the later the period of their
 	// last I/O, and the busier in it, the higher. standing is the highest so far.
 	residents ranking
 	standing  engine.Time
 	// wanted are the moves not yet begun, the busiest extent last.
 	wanted []ranked
+}
+
+type activity struct {
+	ios, home int64
+	extent    extent
+	resident  bool
 }
 
 func newPeriodic(sim *engine.Sim, v param.Values) engine.Policy {
@@ -54,26 +60,30 @@ func (p *periodic) Serve(r *engine.Request) engine.Time {
 	}
 	done, touched := p.serve(r)
 	for _, e := range touched {
-		p.counts = dense.Grow(p.counts, e)
-		if p.counts[e]++; p.counts[e] == 1 {
-			p.active = append(p.active, e)
+		if p.position = dense.Grow(p.position, e); p.position[e] == 0 {
+			p.active = append(p.active, activity{home: p.places[e].home, extent: e})
+			p.position[e] = uint32(len(p.active))
 		}
+		p.active[p.position[e]-1].ios++
 	}
 	return done
 }
 
 // choose replaces the moves not yet begun by those that this period's counts ask for.
 func (p *periodic) choose(struct{}) {
-	slices.SortFunc(p.active, p.lessBusy)
+	for i := range p.active {
+		a := &p.active[i]
+		a.resident, p.position[a.extent] = p.residents.has(a.extent), 0
+	}
+	slices.SortFunc(p.active, lessBusy)
 	p.wanted = p.wanted[:0]
-	for i, e := range p.active {
+	for i, a := range p.active {
 		p.standing++
-		if p.residents.has(e) {
-			p.residents.set(e, p.standing)
+		if a.resident {
+			p.residents.set(a.extent, p.standing)
 		} else if int64(len(p.active)-i) <= p.slots {
-			p.wanted = append(p.wanted, ranked{p.standing, e})
+			p.wanted = append(p.wanted, ranked{p.standing, a.extent})
 		}
-		p.counts[e] = 0
 	}
 	p.active = p.active[:0]
 	if !p.moving() {
@@ -82,13 +92,13 @@ func (p *periodic) choose(struct{}) {
 }
 
 // lessBusy gives a tie to the extent that need not move, then to the lower offset.
-func (p *periodic) lessBusy(a, b extent) int {
+func lessBusy(a, b activity) int {
 	switch {
-	case p.counts[a] != p.counts[b]:
-		return cmp.Compare(p.counts[a], p.counts[b])
-	case p.residents.has(a) == p.residents.has(b):
-		return cmp.Compare(p.places[b].home, p.places[a].home)
-	case p.residents.has(a):
+	case a.ios != b.ios:
+		return cmp.Compare(a.ios, b.ios)
+	case a.resident == b.resident:
+		return cmp.Compare(b.home, a.home)
+	case a.resident:
 		return 1
 	}
 	return -1

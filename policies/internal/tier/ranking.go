@@ -1,6 +1,8 @@
 package tier
 
 import (
+	"math/bits"
+
 	"github.com/spingrid/spingrid/engine"
 	"github.com/spingrid/spingrid/policies/internal/dense"
 )
@@ -18,7 +20,15 @@ type ranked struct {
 	extent extent
 }
 
-func (a ranked) before(b ranked) bool { return a.key < b.key || a.key == b.key && a.extent < b.extent }
+// precedes is 1 if a comes before b, else 0. As one long subtraction it has no
+// branch to mispredict; flipping the sign bits orders negative keys too.
+func (a ranked) precedes(b ranked) int {
+	_, borrow := bits.Sub64(uint64(a.extent), uint64(b.extent), 0)
+	_, borrow = bits.Sub64(uint64(a.key)^1<<63, uint64(b.key)^1<<63, borrow)
+	return int(borrow)
+}
+
+func (a ranked) before(b ranked) bool { return a.precedes(b) == 1 }
 
 func (r *ranking) len() int { return len(r.heap) }
 
@@ -60,8 +70,8 @@ func (r *ranking) settle(i int, entry ranked) {
 		r.put(i, heap[(i-1)/2])
 	}
 	for child := 2*i + 1; child < len(heap); child = 2*i + 1 {
-		if child+1 < len(heap) && heap[child+1].before(heap[child]) {
-			child++
+		if child+1 < len(heap) {
+			child += heap[child+1].precedes(heap[child])
 		}
 		if !heap[child].before(entry) {
 			break
