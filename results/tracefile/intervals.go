@@ -156,11 +156,17 @@ func roundStep(span time.Duration) time.Duration {
 	return (span/30/day + 1) * day
 }
 
+// steps is their number. A sliver at the end joins the step before.
+func (a *Intervals) steps() int { return int(max(a.span-1-a.step/20, 0)/a.step) + 1 }
+
 // stepOf counts from 0. A step includes its end, as in a run's timeline.
-func (a *Intervals) stepOf(at time.Duration) int { return int(max(at-1, 0) / a.step) }
+func (a *Intervals) stepOf(at time.Duration) int { return min(int(max(at-1, 0)/a.step), a.steps()-1) }
 
 func (a *Intervals) stepEnd(step int) time.Duration {
-	return min(time.Duration(step+1)*a.step, a.span)
+	if step == a.steps()-1 {
+		return a.span
+	}
+	return time.Duration(step+1) * a.step
 }
 
 func (a *Intervals) follow(ctx context.Context, requests []int64, top int) error {
@@ -171,7 +177,7 @@ func (a *Intervals) follow(ctx context.Context, requests []int64, top int) error
 	slices.SortFunc(ranking, func(i, j int) int { return cmp.Or(cmp.Compare(requests[j], requests[i]), cmp.Compare(i, j)) })
 	followed := make([]*busyExtent, len(requests))
 	for _, number := range ranking[:min(top, len(ranking))] {
-		followed[number] = &busyExtent{extent: a.extents[number], requests: requests[number], steps: make([]histogram, a.stepOf(a.span)+1), previous: -1}
+		followed[number] = &busyExtent{extent: a.extents[number], requests: requests[number], steps: make([]histogram, a.steps()), previous: -1}
 		a.busiest = append(a.busiest, followed[number])
 	}
 	return a.each(ctx, func(at time.Duration, number, class int) error {

@@ -58,8 +58,8 @@ func (a *Intervals) classesFigure() *chart.Figure {
 func (a *Intervals) persistenceFigure() *chart.Figure {
 	unit, unitName := a.timeUnit()
 	figure := &chart.Figure{
-		Title: "Persistence of the busiest " + a.noun() + "s", Key: "Share of the step's intervals (%)", Wide: true,
-		X: chart.Axis{Label: "Time (" + unitName + ")"},
+		Title: "Persistence of the busiest " + a.noun() + "s", Key: "Share in the step (%)", Wide: true,
+		X: chart.Axis{Label: "End of step (" + unitName + ")"},
 		Y: chart.Axis{Label: "Interval"},
 	}
 	shown, rows := a.busiest[:min(len(a.busiest), mostPanels)], 1
@@ -73,7 +73,7 @@ func (a *Intervals) persistenceFigure() *chart.Figure {
 	for class := range rows {
 		figure.Y.Categories = append(figure.Y.Categories, className(class))
 	}
-	for step := range a.stepOf(a.span) + 1 {
+	for step := range a.steps() {
 		figure.X.Categories = append(figure.X.Categories, fmt.Sprintf("%.4g", float64(a.stepEnd(step))/float64(unit)))
 	}
 	for _, e := range shown {

@@ -99,8 +99,8 @@ func (a *Intervals) WriteTable(out io.Writer) error {
 
 	fmt.Fprint(w, "\nPersistence: their usual interval over time\n\n")
 	row(heading...)
-	for step := range a.stepOf(a.span) + 1 {
-		cells := []string{strconv.FormatFloat(float64(a.stepEnd(step))/float64(unit), 'g', 6, 64)}
+	for step := range a.steps() {
+		cells := []string{strconv.FormatFloat(float64(a.stepEnd(step))/float64(unit), 'g', 5, 64)}
 		for _, e := range a.busiest {
 			cells = append(cells, className(e.steps[step].usual()))
 		}

@@ -67,13 +67,13 @@ func addTraceFlags(cmd *cobra.Command) *traceFlags {
 		case param.Bool:
 			f.flags.Bool(p.Name, false, p.Doc)
 		case param.List:
-			f.flags.StringArray(p.Name, nil, p.Doc+"; written as `A,B`")
+			f.flags.StringArray(p.Name, nil, p.Doc+"; a `list` such as A,B")
 		case param.Map:
-			f.flags.StringArray(p.Name, nil, p.Doc+"; written as `time=A,size=B`")
+			f.flags.StringArray(p.Name, nil, p.Doc+"; `pairs` such as time=A,size=B")
 		default:
 			usage := p.Doc
 			if p.Type == param.Text && p.Name != "format" {
-				usage += ": " + p.Allowed()
+				usage += " (" + p.Allowed() + ")"
 			}
 			f.flags.Var(&setting{text: p.Default, kind: string(p.Type)}, p.Name, usage)
 			// This fails only for a flag that does not exist.

@@ -32,7 +32,7 @@ type blkparser struct {
 
 // blkparseSummary matches what blkparse prints beside the events.
 var blkparseSummary = regexp.MustCompile(`(?i)^\s*((cpu\d+|total|events) \(.*\):|(pc )?(reads?|writes?) [a-z.]+:|io unplugs:|throughput \(|skips:|` +
-	`input file |\S+ \(\d+(, \.\.\.)?\)\s*$|(allocation|dispatch|completion) wait:)`)
+	`input file |trace started |===|cpu +\d+:|total: |\S+ \(\d+(, \.\.\.)?\)\s*$|(allocation|dispatch|completion) wait:)`)
 
 func (b *blkparser) parse(line []byte, r *Record) (Kind, error) {
 	fields := b.split(line)

@@ -140,6 +140,9 @@ func noteGuesses(in *Input, s *sample, columns map[string]column) {
 	if c := columns["offset"]; (c.name == "lba" || c.name == "lbn") && c.unit == sector && set.OffsetUnit == 0 {
 		in.assume(`its column %s was read as sectors of 512 bytes; set units = { offset = "sectors" } to confirm, or another unit such as "4KiB"`, c.name)
 	}
+	if c := columns["size"]; columns["offset"].unit == sector && c.position != 0 && c.unit <= 1 && set.SizeUnit == 0 && s.share(c.position-1, s.isAligned) < 0.5 {
+		in.assume(`its sizes were read as bytes, but are not whole sectors, as its offsets are; set units = { size = "bytes" } or units = { size = "sectors" } to decide`)
+	}
 	if columns["op"].position == 0 && set.Columns["op"] == "" {
 		in.assume(`it has no op column, so all requests were taken as reads; set columns = { op = "none" } to confirm`)
 	}

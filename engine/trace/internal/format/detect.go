@@ -100,6 +100,12 @@ func (s *sample) share(column int, test func(field []byte) bool) float64 {
 	return float64(passed) / float64(max(len(s.data), 1))
 }
 
+// isAligned is false of a number that is no multiple of 512.
+func (s *sample) isAligned(field []byte) bool {
+	count, err := s.numbers.count("", field, 1)
+	return err != nil || count%sector == 0
+}
+
 // usual returns the most frequent measure of the lines; of equals, the first seen.
 func usual(lines [][][]byte, measure func(fields [][]byte) int) (value int) {
 	counts := map[int]int{}

@@ -46,13 +46,9 @@ func openFiveNumbers(in *Input, s *sample, timeUnit int64, ops func([]byte) (ope
 	}
 	// Some tools write this shape in bytes. As sectors, every request would then
 	// be a multiple of 256 KiB, and aligned to it.
-	aligned := func(field []byte) bool {
-		count, err := s.numbers.count("", field, 1)
-		return err != nil || count%sector == 0
-	}
 	const choices = `set units = { offset = "bytes", size = "bytes" } or units = { offset = "sectors", size = "sectors" } to decide`
 	switch {
-	case in.settings.OffsetUnit != 0 && in.settings.SizeUnit != 0, min(s.share(2, aligned), s.share(3, aligned)) < 0.95:
+	case in.settings.OffsetUnit != 0 && in.settings.SizeUnit != 0, min(s.share(2, s.isAligned), s.share(3, s.isAligned)) < 0.95:
 	case in.detected && in.settings.OffsetUnit == 0 && in.settings.SizeUnit == 0:
 		l.offsetUnit, l.sizeUnit = 1, 1
 		in.assume("offsets and sizes are multiples of 512, so they were read as bytes, though %s has sectors; %s", in.Format, choices)

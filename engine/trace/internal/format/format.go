@@ -121,9 +121,7 @@ func (t *Tally) Add(line int64) {
 
 // Report is what became known about one file, or one member of a tar archive.
 type Report struct {
-	Name, Format string
-	// Packing lists the layers around it, outermost first: "gzip", "tar".
-	Packing                []string
+	Name, Format           string
 	Binary, Objects, Timed bool
 	// Window, if not nil, is a span that the file declares around its requests.
 	Window  *[2]Time

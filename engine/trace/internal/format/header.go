@@ -126,7 +126,7 @@ func matchColumn(role, name, chosen string) (column, bool) {
 	if cut := strings.LastIndexByte(name, ' '); cut > 0 && !slices.Contains(otherNames[role], name) {
 		stem := strings.TrimSuffix(name[:cut], " in")
 		if stem == role || name == chosen || slices.Contains(otherNames[role], stem) {
-			if unit, err := Unit(role, name[cut+1:]); err == nil {
+			if unit, err := Unit(role, name[cut+1:]); err == nil && !isNumber([]byte(name[cut+1:])) {
 				c.name, c.unit = stem, unit
 			}
 		}

@@ -41,15 +41,10 @@ func (r *Reader) ReadFile(ctx context.Context, name string) error {
 	if info, err := file.Stat(); err == nil && info.IsDir() {
 		return errorf("name the files in it, with a glob if they are many", "%s is a folder", name)
 	}
-	return r.Read(ctx, name, file)
+	return r.unpack(ctx, name, 0, file)
 }
 
-// Read is ReadFile for content that is already open.
-func (r *Reader) Read(ctx context.Context, name string, content io.Reader) error {
-	return r.unpack(ctx, name, nil, content)
-}
-
-func (r *Reader) unpack(ctx context.Context, name string, packing []string, content io.Reader) error {
+func (r *Reader) unpack(ctx context.Context, name string, depth int, content io.Reader) error {
 	buffered := bufio.NewReaderSize(cancellable{ctx, content}, 64<<10)
 	head, err := buffered.Peek(headSize)
 	switch {
@@ -57,7 +52,7 @@ func (r *Reader) unpack(ctx context.Context, name string, packing []string, cont
 		return err
 	case len(head) == 0:
 		return errorf(checkCopy, "%s is empty", name)
-	case len(packing) > deepest:
+	case depth > deepest:
 		return errorf("unpack it", "%s is packed more than %d times over", name, deepest)
 	}
 	for _, c := range compressions {
@@ -67,14 +62,14 @@ func (r *Reader) unpack(ctx context.Context, name string, packing []string, cont
 				return archiveError(ctx, name, c.name, err)
 			}
 			defer plain.Close() //nolint:errcheck // a fault shows when it is read
-			return r.unpack(ctx, name, append(slices.Clip(packing), c.name), &archive{ctx: ctx, name: name, kind: c.name, r: plain})
+			return r.unpack(ctx, name, depth+1, &archive{ctx: ctx, name: name, kind: c.name, r: plain})
 		}
 	}
 	if len(head) > 262 && string(head[257:262]) == "ustar" && bytes.IndexByte(head[:257], 0) >= 0 {
-		return r.readTar(ctx, name, append(slices.Clip(packing), "tar"), buffered)
+		return r.readTar(ctx, name, depth+1, buffered)
 	}
 	in := &Input{
-		Report:  Report{Name: name, Packing: packing, Timed: true},
+		Report:  Report{Name: name, Timed: true},
 		Context: ctx, settings: &r.Settings, names: &r.Names, sink: r.Sink, detected: r.Settings.Format == "",
 	}
 	if err := r.readPlain(in, head, rewound(content, buffered)); err != nil {
@@ -134,7 +129,7 @@ func (r *Reader) readPlain(in *Input, head []byte, content io.Reader) error {
 // accompanying matches the members of an archive that are not traces.
 var accompanying = regexp.MustCompile(`(?i)^(\.|readme|disclaimer|licen[cs]e|copying|md5|sha\d+sum)|\.(md|md5|pdf|html)$`)
 
-func (r *Reader) readTar(ctx context.Context, name string, packing []string, content io.Reader) error {
+func (r *Reader) readTar(ctx context.Context, name string, depth int, content io.Reader) error {
 	tail := &zeroTail{r: content}
 	members, traces := tar.NewReader(tail), 0
 	for {
@@ -149,7 +144,7 @@ func (r *Reader) readTar(ctx context.Context, name string, packing []string, con
 			continue
 		}
 		traces++
-		if err := r.unpack(ctx, name+"/"+member.Name, packing, &archive{ctx: ctx, name: name, kind: "tar", r: members}); err != nil {
+		if err := r.unpack(ctx, name+"/"+member.Name, depth, &archive{ctx: ctx, name: name, kind: "tar", r: members}); err != nil {
 			return err
 		}
 	}
