@@ -135,7 +135,7 @@ func (t *Trace) describeTimes(ctx context.Context, info *Info) error {
 	if start := (format.Time{Seconds: t.source.Origin.Seconds + offset.Seconds, Nanos: offset.Nanos}); start.Dated() {
 		info.Start = new(time.Unix(start.Seconds, start.Nanos).UTC())
 	}
-	start, _, err := t.findBusiest(ctx, int64(time.Hour))
+	start, err := t.findBusiest(ctx, int64(time.Hour))
 	if err != nil {
 		return err
 	}

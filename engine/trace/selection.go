@@ -5,12 +5,9 @@ import (
 	"fmt"
 	"iter"
 	"math"
-	"path"
 	"slices"
-	"strings"
 
 	"github.com/spingrid/spingrid/engine/param"
-	"github.com/spingrid/spingrid/engine/trace/internal/format"
 	"github.com/spingrid/spingrid/engine/trace/internal/parsed"
 	"github.com/spingrid/spingrid/engine/trace/internal/spool"
 )
@@ -76,51 +73,6 @@ func (c *choice) name() string {
 
 func (c *choice) needsRate(why string) error {
 	return param.Errorf("rate", "say how many requests arrive in a second, as in rate = 100, or name its time in columns", "%s %s", c.name(), why)
-}
-
-func dropVolumes(names, wanted []string) (string, error) {
-	if len(wanted) == 0 {
-		return "", nil
-	}
-	dropped := slices.Repeat([]byte{1}, len(names))
-	keep := func(pattern string) (found bool) {
-		if i := slices.Index(names, pattern); i >= 0 {
-			dropped[i] = 0
-			return true
-		}
-		// blkparse's 8,16 is our 8:16.
-		pattern = strings.ReplaceAll(strings.ToLower(strings.TrimSpace(pattern)), ",", ":")
-		for i, name := range names {
-			if matches, _ := path.Match(pattern, strings.ToLower(name)); matches { // a bad pattern matches nothing
-				dropped[i], found = 0, true
-			}
-		}
-		return found
-	}
-	for _, item := range wanted {
-		if keep(item) {
-			continue
-		}
-		// A variable or a flag holds a list as one text.
-		for pattern := range strings.SplitSeq(item, ",") {
-			if !keep(pattern) {
-				return "", param.Errorf("volumes", listVolumes(names), "the trace has no volume %q", pattern)
-			}
-		}
-	}
-	return string(dropped), nil
-}
-
-func listVolumes(names []string) string {
-	const shown = 20
-	if len(names) == 1 && names[0] == "" {
-		return "remove volumes, or name the column that holds them in columns"
-	}
-	names = slices.SortedFunc(slices.Values(names), format.CompareNames)
-	if len(names) > shown {
-		return fmt.Sprintf("choose from %q and the others that `spingrid trace info --json` lists", names[:shown])
-	}
-	return fmt.Sprintf("choose from %q", names)
 }
 
 // cursor reads the requests of a choice, with At in ticks.
@@ -222,7 +174,7 @@ func (s *selection) placeWindow(ctx context.Context) error {
 		s.zero = max(window[0], s.from)
 	}
 	if s.busiest {
-		if s.zero, _, err = s.findBusiest(ctx, s.length); err != nil {
+		if s.zero, err = s.findBusiest(ctx, s.length); err != nil {
 			return err
 		}
 	}
@@ -244,21 +196,21 @@ func saturatedSum(a, b int64) int64 {
 // findBusiest returns the earliest window of this length that starts at a
 // request and holds the most. A second cursor trails the first, so that the
 // window need not fit in memory.
-func (c *choice) findBusiest(ctx context.Context, length int64) (start, most int64, err error) {
+func (c *choice) findBusiest(ctx context.Context, length int64) (start int64, err error) {
 	var (
-		trailing = c.open()
-		behind   []spool.Record
-		inside   int64
+		trailing     = c.open()
+		behind       []spool.Record
+		inside, most int64
 	)
 	for batch, err := range c.batches(ctx) {
 		if err != nil {
-			return 0, 0, err
+			return 0, err
 		}
 		for i := range batch {
 			for inside++; ; inside-- {
 				if len(behind) == 0 {
 					if behind, err = trailing.next(); err != nil {
-						return 0, 0, err
+						return 0, err
 					}
 				}
 				if batch[i].At-behind[0].At < length {
@@ -271,7 +223,7 @@ func (c *choice) findBusiest(ctx context.Context, length int64) (start, most int
 			}
 		}
 	}
-	return start, most, nil
+	return start, nil
 }
 
 func (s *selection) count(ctx context.Context) error {
@@ -300,15 +252,4 @@ func (s *selection) count(ctx context.Context) error {
 		}
 	}
 	return nil
-}
-
-// usedVolumes returns the numbers of the volumes that have requests, in order of name.
-func (s *selection) usedVolumes() (used []int) {
-	for i, v := range s.volumes {
-		if v.Requests > 0 {
-			used = append(used, i)
-		}
-	}
-	slices.SortFunc(used, func(a, b int) int { return format.CompareNames(s.volumes[a].Name, s.volumes[b].Name) })
-	return used
 }

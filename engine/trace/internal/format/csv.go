@@ -29,7 +29,7 @@ func openCSV(in *Input, s *sample) (*parser, error) {
 	if err != nil {
 		return p, err
 	}
-	if h.describesItself() {
+	if h.describesItself() && (s.delimiter != blanks || 2*len(columns) > len(h.names)) {
 		p.claim = certain
 	}
 	l := layout{

@@ -55,7 +55,7 @@ type header struct {
 
 // findHeader returns the line that names the most roles, or nil. chosen are the user's columns.
 func findHeader(s *sample, chosen map[string]string) (best *header) {
-	names, alike := map[string]string{}, 0
+	names, alike, width := map[string]string{}, 0, usual(s.fields(), filled)
 	for role, column := range chosen {
 		names[role] = plainName([]byte(column))
 	}
@@ -71,12 +71,19 @@ func findHeader(s *sample, chosen map[string]string) (best *header) {
 		}
 		h := readHeader(line, s.delimiter, names)
 		enough := len(h.columns) >= 2 || len(h.columns) == 1 && (len(h.names) == 1 || h.hasChosen(chosen))
-		// A sentence in a comment or title may use the same words as the header below it.
+		// Cut at blanks, any sentence about time and size would do.
+		if s.delimiter == blanks {
+			enough = enough && len(h.names) == width && (h.hasAddress() || h.hasChosen(chosen) || 2*len(h.columns) > width)
+		}
 		if enough && (best == nil || len(h.columns) > len(best.columns) || len(h.columns) == len(best.columns) && len(h.names) < len(best.names)) {
 			best = h
 		}
 	}
 	return best
+}
+
+func (h *header) hasAddress() bool {
+	return h.columns["offset"].position != 0 || h.columns["object"].position != 0
 }
 
 func (h *header) hasChosen(chosen map[string]string) bool {

@@ -77,7 +77,9 @@ func (l layout) prepare(in *Input, s *sample) (*parser, *columnParser) {
 		p.claim = disowned
 	}
 	doubt := l.dated && in.settings.TimeUnit == 0 && !c.mostlyDated(s)
-	if h := s.header; h != nil && h.spelled != l.header {
+	if h := s.header; h != nil && h.spelled == l.header {
+		doubt = false
+	} else if h != nil && h.hasAddress() {
 		for role, column := range map[string]int{"time": l.time, "op": l.op, "offset": l.offset, "size": l.size} {
 			if named := h.columns[role]; named.position != 0 && named.position != column {
 				p.claim = disowned

@@ -120,6 +120,9 @@ func (r *Reader) readPlain(in *Input, head []byte, content io.Reader) error {
 	}
 	// Text may hold a damaged line further down, but not start with one.
 	if control >= 0 && (control < 16 || !bytes.ContainsAny(start[:control], "\r\n")) {
+		if !in.detected {
+			return errorf("remove format and columns, to have it recognised", "%s is not text, as %s is", in.Name, r.Settings.Format)
+		}
 		return errorf("set format to the binary format that it has; `spingrid describe` lists them",
 			"%s is not text, nor in a binary format that was recognised", in.Name)
 	}
