@@ -34,7 +34,7 @@ func readFile(path string) (source, decoded []byte, err error) {
 		return nil, nil, unreadable(err)
 	}
 	if len(source) > maxFileBytes {
-		return nil, nil, fmt.Errorf("%s is larger than the limit of 1 MiB for a sweep file; make long lists with range, fileset or for", path)
+		return nil, nil, fmt.Errorf("%s is larger than the limit of %d KiB for a sweep file; make long lists with range, fileset or for", path, maxFileBytes>>10)
 	}
 	if decoded, err = text.Decode(source); err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", path, err)

@@ -63,6 +63,11 @@ func TestPathsAreRelativeToTheSweepFile(t *testing.T) {
 	}
 }
 
+func TestANameWithDecomposedAccents(t *testing.T) {
+	path := write(t, t.TempDir(), "s.hcl", expand(`workload "replay" { path = fileset("*.csv") }`), "cafe\u0301.csv", "x")
+	equal(t, mustLoad(t, path, optionsWith()).Recipe.Inputs[0].Bytes, 1)
+}
+
 const traceSource = `
 variable "trace" {
   type    = "path"

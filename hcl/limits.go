@@ -2,7 +2,7 @@ package hcl
 
 // These limits are in docs/limits.md, with those of package expr.
 const (
-	maxFileBytes = 1 << 20
+	maxFileBytes = 512 << 10
 	maxLabel     = 200
 	// maxPairs bounds workloads × systems.
 	maxPairs = 100_000

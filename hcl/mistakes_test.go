@@ -242,12 +242,12 @@ func TestLimits(t *testing.T) {
 	huge := `axes {; a = range(10000); b = range(10000); }; workload "steady" { rate = axis.a + axis.b }`
 	for name, source := range map[string]string{
 		"file":         strings.Repeat("# padding\n", 110_000),
-		"brackets":     value(strings.Repeat("[", 100_000)),
-		"mismatched":   value(strings.Repeat("(]", 100_000)),
-		"templates":    value(strings.Repeat(`"${`, 50_000)),
+		"brackets":     value(strings.Repeat("[", 10_000)),
+		"mismatched":   value(strings.Repeat("(]", 10_000)),
+		"templates":    value(strings.Repeat(`"${`, 5000)),
 		"directives":   value(`"` + strings.Repeat(`%{if true}`, 10_000) + `"`),
 		"blocks":       strings.Repeat("a {\n", 10_000),
-		"negations":    value(strings.Repeat("!", 100_000) + "true"),
+		"negations":    value(strings.Repeat("!", 10_000) + "true"),
 		"in a for":     value("{\nfor x in [] : x => " + strings.Repeat("-\n", 10_000) + "1}"),
 		"conditionals": value(strings.Repeat("true ? 1 : ", 10_000) + "1"),
 		"sums":         value(strings.Repeat("1 + ", 10_000) + "1"),

@@ -74,7 +74,7 @@ func (l *loader) drawSample(s *sample, panels []*panel, where *filter) bool {
 	}
 	points, ok := draw(s.points)
 	if !ok {
-		l.mistakes.Addf(s.header, "narrow the axes, so that where refuses less", "where passes too little of the grid: millions of draws found %d of the %s points", len(points), diag.Count(s.points))
+		l.mistakes.Addf(s.header, "narrow the axes, so that where refuses less", "where passes too little of the grid: a million draws found %d of the %s points", len(points), diag.Count(s.points))
 		l.incomplete = true
 	} else if len(points) < s.points {
 		l.warnf(s.header, "only %s points pass where, so the sample is all of them", diag.Count(len(points)))

@@ -11,6 +11,7 @@ import (
 )
 
 const (
+	maxKept = 1000
 	// maxPerPlace bounds the different mistakes kept for one place in the file.
 	maxPerPlace = 5
 	// maxPoints bounds the grid points named for one mistake.
@@ -63,6 +64,8 @@ func (l *List) AddAt(point string, at hcl.Range, remedy, problem string) {
 	switch {
 	case i < 0 && point != "" && len(here) >= maxPerPlace:
 		here[len(here)-1].unnamed++
+		return
+	case i < 0 && len(l.mistakes) == maxKept:
 		return
 	case i < 0:
 		m := &mistake{at: at, problem: problem, remedy: remedy, pattern: pattern}

@@ -31,16 +31,19 @@ func (l *List) Err() error {
 		return cmp.Compare(a.at.Start.Byte, b.at.Start.Byte)
 	})
 	var out strings.Builder
-	if len(sorted) == 1 {
+	switch len(sorted) {
+	case 1:
 		fmt.Fprintf(&out, "%s has a mistake", l.Path)
-	} else {
+	case maxKept:
+		fmt.Fprintf(&out, "%s has at least %d mistakes; is it a sweep file?", l.Path, maxKept)
+	default:
 		fmt.Fprintf(&out, "%s has %d mistakes", l.Path, len(sorted))
 	}
 	for _, m := range sorted[:min(len(sorted), maxPrinted)] {
 		l.render(&out, m)
 	}
 	if len(sorted) > maxPrinted {
-		fmt.Fprintf(&out, "\n\nand %d more", len(sorted)-maxPrinted)
+		fmt.Fprintf(&out, "\n\nThese are the first %d.", maxPrinted)
 	}
 	return errors.New(out.String())
 }

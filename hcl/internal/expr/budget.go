@@ -20,8 +20,8 @@ const (
 	stepsPerDiagnostic = 100
 	bytesPerStep       = 8
 
-	// MaxList bounds the lists that range and its like make.
-	MaxList = 1_000_000
+	// maxList bounds the lists that range and its like make.
+	maxList = 1_000_000
 	// maxText bounds the bytes of a string.
 	maxText = 100_000
 	// maxDiagnostics bounds the mistakes that one local passes on.
@@ -50,7 +50,7 @@ func (s *Scope) refuse(at hcl.Range, remedy, format string, args ...any) {
 // spend takes a float so that the product of some lengths cannot overflow.
 func (s *Scope) spend(at hcl.Expression, steps float64) {
 	if float64(s.spent)+steps > maxSteps {
-		s.refuse(at.Range(), "build smaller lists and texts; to combine many values, make each an axis",
+		s.refuse(at.Range(), "use fewer or shorter lists and texts; separate axes are combined at no cost",
 			"this expression is too large: it passes the limit of %s steps", diag.Count(maxSteps))
 	}
 	s.spent += int(steps)

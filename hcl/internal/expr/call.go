@@ -13,14 +13,11 @@ import (
 	"github.com/spingrid/spingrid/hcl/internal/diag"
 )
 
-// Functions returns the name of every function, sorted.
-func Functions() []string {
+var functionNames = func() []string {
 	names := slices.AppendSeq(slices.Concat(resultFunctions, []string{"try", "can", "fileset"}), maps.Keys(library))
 	slices.Sort(names)
 	return slices.Compact(names)
-}
-
-var functionNames = Functions()
+}()
 
 func (c *compiler) call(e *hclsyntax.FunctionCallExpr) hclsyntax.Expression {
 	c.compileAll(e.Args)
@@ -79,6 +76,9 @@ func (c *call) Value(ctx *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
 		plain.Args[i] = &hclsyntax.LiteralValueExpr{Val: arg, SrcRange: places[i]}
 	}
 	value, diags := plain.Value(&hcl.EvalContext{Functions: map[string]function.Function{c.Name: entry.Function}})
+	if slices.Contains(sequences, c.Name) && value.IsKnown() {
+		c.scope.spend(c, stepsPerNumber*length(value))
+	}
 	for _, d := range diags {
 		// Some of cty's functions panic on odd types, and it reports the whole stack.
 		if strings.Contains(d.Detail, "panic in function implementation") {
@@ -91,7 +91,14 @@ func (c *call) Value(ctx *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
 	return value, diags
 }
 
-const stepsPerCall = 20
+const (
+	stepsPerCall = 20
+	// stepsPerNumber is for the memory of a new one, which is over 100 bytes.
+	stepsPerNumber = 4
+)
+
+// sequences are the functions that make new numbers by the list.
+var sequences = []string{"range", "linspace", "logspace"}
 
 func takesNumber(f function.Function, i int) bool {
 	if params := f.Params(); i < len(params) {

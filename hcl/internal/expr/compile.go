@@ -202,14 +202,17 @@ func (s *Scope) names(root string) []string {
 }
 
 // manyMistakes is more than are printed, so further ones need no costly remedy.
-const manyMistakes = 200
+const manyMistakes = 100
 
 // under returns the full reference to something of this name, or "".
 func (s *Scope) under(name string) string {
-	for _, root := range roots {
-		if slices.Contains(s.names(root), name) {
-			return root + "." + name
-		}
+	switch {
+	case slices.Contains(s.AxisNames, name):
+		return "axis." + name
+	case s.Variables[name] != cty.NilVal:
+		return "var." + name
+	case s.locals[name] != nil:
+		return "local." + name
 	}
 	return ""
 }

@@ -34,7 +34,7 @@ var library = map[string]entry{
 	"signum":   {signumFunc, nil},
 	"min":      {stdlib.MinFunc, nil},
 	"max":      {stdlib.MaxFunc, nil},
-	"sum":      {sumFunc, nil},
+	"sum":      {sumFunc, priceSum},
 	"sqrt":     {sqrtFunc, nil},
 	"exp":      {expFunc, nil},
 	"log":      {logFunc, nil},
@@ -118,6 +118,8 @@ func priceSets(c *call, args []cty.Value) {
 	c.scope.spend(c, parts*parts)
 }
 
+func priceSum(c *call, args []cty.Value) { c.scope.spend(c, stepsPerCall*c.parts(args)) }
+
 func length(value cty.Value) float64 {
 	if text, ok := Text(value); ok {
 		return float64(len(text))
@@ -133,9 +135,9 @@ func priceProduct(c *call, args []cty.Value) {
 	for _, arg := range args {
 		count *= max(1, length(arg))
 	}
-	if count > MaxList {
+	if count > maxList {
 		c.scope.refuse(c.Range(), "make each list an axis of its own, and add a sample block if the grid is too large",
-			"setproduct would make %s elements, and the limit is %s", diag.Count(count), diag.Count(MaxList))
+			"setproduct would make %s elements, and the limit is %s", diag.Count(count), diag.Count(maxList))
 	}
 	c.scope.spend(c, count*float64(len(args)))
 }

@@ -42,6 +42,26 @@ func (a *arithmetic) Value(ctx *hcl.EvalContext) (cty.Value, hcl.Diagnostics) {
 	return value, nil
 }
 
+var exactOperations = map[*hclsyntax.Operation]func(z, x, y *big.Rat) *big.Rat{
+	hclsyntax.OpAdd:      (*big.Rat).Add,
+	hclsyntax.OpSubtract: (*big.Rat).Sub,
+	hclsyntax.OpMultiply: (*big.Rat).Mul,
+	hclsyntax.OpDivide:   (*big.Rat).Quo,
+	hclsyntax.OpModulo: func(z, x, y *big.Rat) *big.Rat {
+		whole := new(big.Rat).Quo(x, y)
+		whole.SetInt(new(big.Int).Quo(whole.Num(), whole.Denom()))
+		return z.Sub(x, whole.Mul(whole, y))
+	},
+}
+
+// wholeOperations spare whole numbers the work of a common denominator.
+var wholeOperations = map[*hclsyntax.Operation]func(z, x, y *big.Int) *big.Int{
+	hclsyntax.OpAdd:      (*big.Int).Add,
+	hclsyntax.OpSubtract: (*big.Int).Sub,
+	hclsyntax.OpMultiply: (*big.Int).Mul,
+	hclsyntax.OpModulo:   (*big.Int).Rem,
+}
+
 // exact is nil if the result is unknown.
 func (a *arithmetic) exact(ctx *hcl.EvalContext) (*big.Rat, hcl.Diagnostics) {
 	x, diags := operand(ctx, a.LHS)
@@ -52,19 +72,10 @@ func (a *arithmetic) exact(ctx *hcl.EvalContext) (*big.Rat, hcl.Diagnostics) {
 	if y.Sign() == 0 && (a.Op == hclsyntax.OpDivide || a.Op == hclsyntax.OpModulo) {
 		return nil, diag.Errorf(a.Range(), "keep the divisor from being 0", "division by zero")
 	}
-	switch a.Op {
-	case hclsyntax.OpAdd:
-		x.Add(x, y)
-	case hclsyntax.OpSubtract:
-		x.Sub(x, y)
-	case hclsyntax.OpMultiply:
-		x.Mul(x, y)
-	case hclsyntax.OpDivide:
-		x.Quo(x, y)
-	case hclsyntax.OpModulo:
-		whole := new(big.Rat).Quo(x, y)
-		whole.SetInt(new(big.Int).Quo(whole.Num(), whole.Denom()))
-		x.Sub(x, whole.Mul(whole, y))
+	if whole, direct := wholeOperations[a.Op]; direct && x.IsInt() && y.IsInt() {
+		whole(x.Num(), x.Num(), y.Num())
+	} else {
+		exactOperations[a.Op](x, x, y)
 	}
 	size := x.Num().BitLen() + x.Denom().BitLen()
 	a.scope.spend(a, float64(stepsPerNode+size/16))

@@ -74,7 +74,7 @@ var rangeFunc = define(cty.Number, numbers, []string{"limit", "..."}, func(args 
 		return cty.NilVal, errors.New("the step leads away from the limit; change its sign")
 	}
 	steps := span.Quo(span, step)
-	if count, _ := steps.Float64(); count > MaxList {
+	if count, _ := steps.Float64(); count > maxList {
 		return cty.NilVal, tooLong(math.Ceil(count))
 	}
 	count := int(new(big.Int).Quo(steps.Num(), steps.Denom()).Int64())
@@ -85,7 +85,7 @@ var rangeFunc = define(cty.Number, numbers, []string{"limit", "..."}, func(args 
 })
 
 func tooLong(count float64) error {
-	return fmt.Errorf("that is %s values, and the limit is %s; use a larger step or fewer values", diag.Count(count), diag.Count(MaxList))
+	return fmt.Errorf("that is %s values, and the limit is %s; use a larger step or fewer values", diag.Count(count), diag.Count(maxList))
 }
 
 func progression(start, step *big.Rat, count int) (cty.Value, error) {
@@ -118,7 +118,7 @@ func spacing(args []cty.Value) (first, last *big.Rat, count int, err error) {
 		return nil, nil, 0, err
 	}
 	switch n := toFloat(args[2]); {
-	case n > MaxList:
+	case n > maxList:
 		return nil, nil, 0, tooLong(n)
 	case n < 1 || !given[2].IsInt():
 		return nil, nil, 0, function.NewArgErrorf(2, "the count must be a whole number, at least 1")

@@ -17,6 +17,8 @@ import (
 	"strings"
 	"unicode"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/spingrid/spingrid/engine/param"
 	"github.com/spingrid/spingrid/grid/sweep"
 	"github.com/spingrid/spingrid/hcl/internal/diag"
@@ -141,6 +143,12 @@ func (s *Set) input(ctx context.Context, name string) (input sweep.Input, err er
 func (s *Set) read(ctx context.Context, name string) (sweep.Input, error) {
 	path := s.absolute(name)
 	info, err := os.Stat(path)
+	// HCL composes accents in all text, and a name that came from macOS has them apart.
+	if decomposed := s.absolute(norm.NFD.String(name)); err != nil && decomposed != path {
+		if other, otherErr := os.Stat(decomposed); otherErr == nil {
+			path, info, err = decomposed, other, nil
+		}
+	}
 	switch {
 	case name == "":
 		return sweep.Input{}, errorf("name a file", "the path is empty")

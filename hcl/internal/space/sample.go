@@ -12,7 +12,7 @@ const (
 	// A grid of up to this many points is searched until every one has been seen.
 	exhaustible = 1_000_000
 	// A larger one gets this many draws, and more for each point that is found.
-	patience, patiencePerPoint = 2_000_000, 50
+	patience, patiencePerPoint = 1_000_000, 50
 	// maxSwaps bounds the attempts to mend one point of a hypercube.
 	maxSwaps = 200
 )
@@ -91,7 +91,7 @@ func (s *Sampler) LatinHypercube(n int) (points []Point, ok bool) {
 	for i, p := range points {
 		c.good[i] = c.take(p)
 	}
-	random, swapsLeft := s.stream("swaps"), patience/2
+	random, swapsLeft := s.stream("swaps"), patience
 	for i := range points {
 		for tries := 0; !c.good[i] && tries < maxSwaps && swapsLeft > 0; tries++ {
 			var traded Set
