@@ -117,5 +117,7 @@ func (sc *scope) overTime(m study.Metric, reading study.Reading, how string) *Pl
 		remarks = append(remarks, "Up to "+study.Count(merged, "interval")+" make one point")
 	}
 	p.Caption = sentences(append(remarks, sc.overloads(shown))...)
+	// A total starts near zero, which is no reason for a logarithmic scale.
+	p.linear = reading == study.SoFar
 	return p.finish(m)
 }

@@ -55,6 +55,7 @@ type Plate struct {
 	Caption string
 	// listed are cases to show in a table below.
 	listed []*study.Case
+	linear bool
 }
 
 // New chooses figures for the cases that meet the conditions. Without metrics it takes the main ones.

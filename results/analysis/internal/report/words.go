@@ -158,6 +158,7 @@ func (p *Plate) finish(m study.Metric) *Plate {
 	if p.Y = measure(m, values, margins); p.Y.Label == "" {
 		return nil
 	}
+	p.Y.Log = p.Y.Log && !p.linear
 	for _, panel := range p.Panels {
 		for i := range panel.Series {
 			// A bar's length means nothing on a logarithmic scale.
