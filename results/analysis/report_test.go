@@ -109,7 +109,7 @@ func TestClaimsAndUsersTextInThePage(t *testing.T) {
 			t.Errorf("the page has %s", element)
 		}
 	}
-	contains(t, html.UnescapeString(tag.ReplaceAllString(page, "|")), "|"+markup+"|", "<i>made up</i>", "|Gizmo (MB)|", "4 of 8 runs failed",
+	contains(t, html.UnescapeString(tag.ReplaceAllString(page, "|")), "|"+markup+"|", "<i>made up</i>", "|Gizmo bytes (MB)|", "4 of 8 runs failed",
 		"|holds|a|0.25 > 0.07|", "|does not hold|b|", "|does not hold, as expected|c|", "|holds, against expectation|d|", "|cannot be decided|e|no run matches|")
 
 	files, err := filepath.Glob(filepath.Join(dir, "figures", "*"))

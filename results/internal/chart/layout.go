@@ -16,7 +16,7 @@ const (
 	narrowWidth vg.Length = 252
 	wideWidth   vg.Length = 516
 	border      vg.Length = 3
-	panelGap    vg.Length = 10
+	panelGap    vg.Length = 12
 	tickLength  vg.Length = 3
 )
 
@@ -70,7 +70,7 @@ func (f *Figure) draw() *drawing {
 func (l *layout) title(p Panel) string { return wrap(p.Title, smallSize, l.area.X) }
 
 func (l *layout) fitScales() {
-	xs, ys := noExtent(), noExtent()
+	xs, ys, means := noExtent(), noExtent(), noExtent()
 	yAxis, xRoom, yRoom := l.Y, 0.0, 0.06
 	for _, panel := range l.Panels {
 		stacked := map[float64]float64{}
@@ -87,6 +87,7 @@ func (l *layout) fitScales() {
 				if series.Kind != Level && (!l.X.Log || p.X > 0) {
 					xs.include(p.X)
 				}
+				means.include(p.Y)
 				for _, y := range []float64{p.Y - p.margin(), p.Y, p.Y + p.margin()} {
 					if y > 0 || !l.Y.Log {
 						ys.include(y)
@@ -95,7 +96,13 @@ func (l *layout) fitScales() {
 			}
 		}
 	}
+	if means.low >= 0 && ys.low < 0 && ys.low > -ys.high/20 {
+		ys.low = 0 // A count's interval may dip below zero, which is not worth room.
+	}
 	l.x, l.y = newScale(l.X, xs, xRoom), newScale(yAxis, ys, yRoom)
+	if !l.y.categories && !l.Y.Log && ys.low >= 0 {
+		l.y.low = max(l.y.low, 0)
+	}
 	l.across, l.up = l.x, l.y
 	if l.Horizontal {
 		l.across, l.up = l.y, l.x
@@ -120,9 +127,9 @@ func (l *layout) fitPanels() {
 		l.area.Y = 112
 	}
 	if l.Horizontal && l.up.categories {
-		l.area.Y = max(48, 16*vg.Length(len(l.up.ticks)))
+		l.area.Y = max(54, min(16*vg.Length(len(l.up.ticks)), 60+10*vg.Length(len(l.up.ticks))))
 	}
-	l.up.shorten(longestTick)
+	l.up.shorten(longestTick * l.width / narrowWidth)
 	l.up.fitUpright(l.area.Y - lineHeight/2)
 	l.up.label = wrap(l.up.label, labelSize, l.area.Y)
 	l.left = margins(l.newPlot(true)).X
@@ -154,10 +161,11 @@ func (l *layout) newPlot(first bool) *plot.Plot {
 	for axis, s := range map[*plot.Axis]*scale{&p.X: l.across, &p.Y: l.up} {
 		axis.Min, axis.Max = 0, 1
 		axis.Padding, axis.Color = 0, ink
-		axis.Label.Text, axis.Label.Padding = s.label, 3
+		axis.Label.Text, axis.Label.Padding = s.label, 2
 		axis.Label.TextStyle = l.style(labelSize, text.XCenter, text.YBottom)
 		axis.Tick.Marker, axis.Tick.Length, axis.Tick.Color = s.marks(), tickLength, ink
 	}
+	p.Y.Label.Padding = 4
 	p.X.Tick.Label = l.style(smallSize, text.XCenter, text.YTop)
 	p.Y.Tick.Label = l.style(smallSize, text.XRight, text.YCenter)
 	if l.across.slanted {

@@ -13,7 +13,8 @@ const (
 	curveWidth   vg.Length = 1.2
 	thinLine     vg.Length = 0.6
 	markerRadius vg.Length = 2.3
-	ringRadius   vg.Length = 4
+	ringRadius   vg.Length = 4.5
+	widestBar    vg.Length = 24
 	// fewPoints is the most that a curve marks one by one.
 	fewPoints = 16
 )
@@ -23,6 +24,8 @@ type painter struct {
 	*layout
 	panel Panel
 	c     draw.Canvas
+	// marks are drawn last, once it is known which lie under others.
+	marks []mark
 }
 
 // at is the place of a value, or of the nearest one in range.
@@ -50,13 +53,13 @@ func (p *painter) Plot(c draw.Canvas, _ *plot.Plot) {
 		case Curve:
 			p.curve(s, i)
 		case Dots, Bars:
-			width := 0.72 / float64(lanes)
+			width := min(0.72/float64(lanes), float64(widestBar)/distance(p.at(-0.5, p.y.low), p.at(0.5, p.y.low)))
 			shift := (float64(lane%lanes) - float64(lanes-1)/2) * width
 			lane++
 			if s.Kind == Bars {
 				p.bars(s, shift, width*0.92)
 			} else {
-				p.dots(s, shift*0.7)
+				p.dots(s, shift*0.5)
 			}
 		case Stack:
 			for _, point := range s.Points {
@@ -75,6 +78,25 @@ func (p *painter) Plot(c draw.Canvas, _ *plot.Plot) {
 		if s.Kind == Level && len(s.Points) > 0 && p.y.shows(s.Points[0].Y) {
 			p.level(s)
 		}
+	}
+	p.drawMarks()
+}
+
+type mark struct {
+	at    vg.Point
+	style Style
+}
+
+// drawMarks enlarges a marker that would be hidden by those of other series.
+func (p *painter) drawMarks() {
+	for i, m := range p.marks {
+		var above []Style
+		for _, later := range p.marks[i+1:] {
+			if later.style != m.style && distance(later.at, m.at) < 1.2 && !slices.Contains(above, later.style) {
+				above = append(above, later.style)
+			}
+		}
+		m.style.mark(p.c, m.at, markerRadius+1.3*vg.Length(min(len(above), 2)))
 	}
 }
 
@@ -100,6 +122,12 @@ func (p *painter) lanes() int {
 func (p *painter) grid() {
 	if p.y.categories {
 		return
+	}
+	if p.Horizontal && slices.ContainsFunc(p.panel.Series, func(s Series) bool { return s.Kind == Dots }) {
+		// These lead the eye from a name to its dot.
+		for _, tick := range p.x.ticks {
+			p.c.StrokeLines(draw.LineStyle{Color: gridColor, Width: 0.5}, []vg.Point{p.at(tick.At, p.y.low), p.at(tick.At, p.y.high)})
+		}
 	}
 	for _, tick := range p.y.ticks {
 		style := draw.LineStyle{Color: gridColor, Width: 0.5}
@@ -157,38 +185,29 @@ func (p *painter) curve(s Series, nth int) {
 }
 
 func (p *painter) dots(s Series, shift float64) {
-	radius, crowd := markerRadius, len(s.Points) > 60
-	if crowd {
-		radius = 1.3
-	}
+	crowd, faint := len(s.Points) > 60, s.Style
+	faint.colour.A = 0xb0
 	// A marker that would land on another of its series adds only bytes.
 	covered := map[[2]int]bool{}
-	var places []vg.Point
 	for _, point := range s.Points {
 		if !p.shows(point) {
 			continue
 		}
 		point.X += shift
-		if !crowd {
-			p.errorBar(point, s.Style)
-		}
 		at := p.at(point.X, point.Y)
-		if cell := [2]int{int(at.X / 2), int(at.Y / 2)}; !crowd || !covered[cell] {
+		if cell := [2]int{int(at.X / 2), int(at.Y / 2)}; !crowd {
+			p.errorBar(point, s.Style)
+			p.marks = append(p.marks, mark{at, s.Style})
+		} else if !covered[cell] {
 			covered[cell] = true
-			places = append(places, at)
+			faint.mark(p.c, at, 1.3)
 		}
-	}
-	if crowd {
-		s.Style.colour.A = 0xb0
-	}
-	for _, at := range places {
-		s.Style.mark(p.c, at, radius)
 	}
 }
 
 func (p *painter) errorBar(point Point, style Style) {
 	low, high := p.at(point.X, point.Y-point.margin()), p.at(point.X, point.Y+point.margin())
-	if math.Hypot(float64(high.X-low.X), float64(high.Y-low.Y)) < 0.5 {
+	if distance(low, high) < 1 {
 		return
 	}
 	serif := vg.Point{X: 2}
@@ -225,7 +244,7 @@ func (p *painter) steps(s Series) {
 	for _, points := range p.stretches(s.Points) {
 		line := []vg.Point{p.at(points[0].X, points[0].Y)}
 		for i, point := range points[1:] {
-			if next := p.at(point.X, point.Y); i == len(points)-2 || apart(line[len(line)-1], next) {
+			if next := p.at(point.X, point.Y); i == len(points)-2 || distance(line[len(line)-1], next) > 0.3 {
 				line = append(line, vg.Point{X: next.X, Y: line[len(line)-1].Y}, next)
 			}
 		}
@@ -236,4 +255,4 @@ func (p *painter) steps(s Series) {
 	}
 }
 
-func apart(a, b vg.Point) bool { return math.Hypot(float64(a.X-b.X), float64(a.Y-b.Y)) > 0.3 }
+func distance(a, b vg.Point) float64 { return math.Hypot(float64(a.X-b.X), float64(a.Y-b.Y)) }

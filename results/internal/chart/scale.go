@@ -43,8 +43,7 @@ func (s *scale) clamp(x float64) float64 {
 	return min(max(x, min(s.low, s.high)), max(s.low, s.high))
 }
 
-// newScale leaves a share of the data's range free at each end, except that a
-// linear scale which starts at zero starts exactly there.
+// newScale leaves a share of the data's range free at each end.
 func newScale(axis Axis, data extent, room float64) *scale {
 	s := &scale{label: axis.Label, log: axis.Log, ticks: axis.Ticks}
 	if n := len(axis.Categories); n > 0 {
@@ -72,9 +71,6 @@ func newScale(axis Axis, data extent, room float64) *scale {
 	} else {
 		pad := (data.high - data.low) * room
 		s.extent = extent{data.low - pad, data.high + pad}
-		if axis.Ticks == nil && data.low >= 0 && s.low < 0 {
-			s.low = 0
-		}
 	}
 	switch {
 	case s.ticks != nil:

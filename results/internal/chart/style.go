@@ -36,7 +36,7 @@ var (
 // Nth is the style of the nth thing to be told apart, from 0.
 func Nth(n int) Style {
 	round := n / len(palette)
-	return Style{colour: rgb(palette[n%len(palette)]), marker: (n + round) % len(markers), dashed: round%2 == 1}
+	return Style{colour: rgb(palette[n%len(palette)]), marker: (n + round) % (len(markers) - 1), dashed: round%2 == 1}
 }
 
 // Neutral is the grey style of what others are compared with.
@@ -79,15 +79,15 @@ func (s Style) line(width vg.Length) draw.LineStyle {
 	return style
 }
 
-// markers are outlines of about equal area; nil is a circle.
+// markers are outlines of about equal area; nil is a circle. The last is for [Neutral].
 var markers = [][]vg.Point{
 	nil,
 	{{X: -.88, Y: -.88}, {X: .88, Y: -.88}, {X: .88, Y: .88}, {X: -.88, Y: .88}},
 	{{X: -1.15, Y: -.8}, {X: 1.15, Y: -.8}, {Y: 1.25}},
-	{{X: -1.2}, {Y: -1.2}, {X: 1.2}, {Y: 1.2}},
 	{{X: -1.15, Y: .8}, {Y: -1.25}, {X: 1.15, Y: .8}},
 	{{X: -.8, Y: -1.15}, {X: 1.25}, {X: -.8, Y: 1.15}},
 	{{X: .8, Y: -1.15}, {X: .8, Y: 1.15}, {X: -1.25}},
+	{{X: -1.2}, {Y: -1.2}, {X: 1.2}, {Y: 1.2}},
 }
 
 func (s Style) mark(c draw.Canvas, at vg.Point, radius vg.Length) {

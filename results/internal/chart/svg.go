@@ -15,9 +15,13 @@ func (f *Figure) SVG() []byte {
 	d := f.draw()
 	var out bytes.Buffer
 	width, height := short(d.width), short(d.height)
-	fmt.Fprintf(&out, `<svg xmlns="http://www.w3.org/2000/svg" width="%spt" height="%spt" viewBox="0 0 %[1]s %[2]s" role="img"`+
+	class := "narrow"
+	if d.width >= wideWidth {
+		class = "wide"
+	}
+	fmt.Fprintf(&out, `<svg xmlns="http://www.w3.org/2000/svg" width="%spt" height="%spt" viewBox="0 0 %[1]s %[2]s" class="%s" role="img"`+
 		` font-family="Liberation Sans,Arial,Helvetica,sans-serif" font-size="%s" fill="%s" stroke-linejoin="round" text-rendering="geometricPrecision">`,
-		width, height, short(smallSize), hex(ink))
+		width, height, class, short(smallSize), hex(ink))
 	fmt.Fprintf(&out, "\n<title>%s</title>\n<rect width=\"%s\" height=\"%s\" fill=\"#fff\"/>\n", escape(d.title), width, height)
 	for _, s := range d.shapes {
 		d.writeShape(&out, s)
@@ -70,6 +74,9 @@ func (d *drawing) writeLabel(out *bytes.Buffer, l label) {
 		out.WriteString(` text-anchor="middle"`)
 	case 1:
 		out.WriteString(` text-anchor="end"`)
+	}
+	if len(l.text) > 1 {
+		fmt.Fprintf(out, ` textLength="%s" lengthAdjust="spacingAndGlyphs"`, short(textWidth(l.text, l.size)))
 	}
 	if l.size != smallSize {
 		fmt.Fprintf(out, ` font-size="%s"`, short(l.size))

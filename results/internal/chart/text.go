@@ -17,10 +17,11 @@ const (
 	smallSize vg.Length = 7.5
 
 	// A line of text reaches this far above and below its baseline, in ems.
-	ascent, descent = 0.8, 0.25
+	ascent, descent = 0.92, 0.23
 )
 
 // Liberation Sans has the widths of Arial and Helvetica, so any of them may show an SVG.
+// Another font is squeezed to those widths.
 var sans = font.Font{Typeface: "Liberation", Variant: "Sans"}
 
 // glyph is a character's width in ems, and whether the font has it.

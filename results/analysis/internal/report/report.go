@@ -55,6 +55,7 @@ type Plate struct {
 	Caption string
 	// listed are cases to show in a table below.
 	listed []*study.Case
+	// linear rules out a logarithmic scale.
 	linear bool
 }
 
@@ -173,6 +174,9 @@ func (r *Report) omit(format string, args ...any) {
 func (sc *scope) addSections(ctx context.Context) error {
 	if len(sc.axes) == 0 {
 		sc.add("By system", each(sc.main, sc.bySystem)...)
+	}
+	if len(sc.axes) > 2 && len(sc.cases) <= mostCategories {
+		sc.add("Every point", sc.everyPoint(sc.main[0]))
 	}
 	ranked := sc.byInfluence(sc.main[0])
 	if len(ranked) > mostAxes {

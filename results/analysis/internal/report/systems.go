@@ -2,6 +2,7 @@ package report
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/spingrid/spingrid/results/analysis/internal/study"
 	"github.com/spingrid/spingrid/results/internal/chart"
@@ -27,6 +28,39 @@ func (sc *scope) bySystem(m study.Metric) *Plate {
 	}
 	cases := slices.Concat(blocks...)
 	p.Caption = sentences(sc.meaning(m), intervals(cases), sc.held(), firstOnly(len(blocks), "system"), sc.overloads(cases))
+	return p.finish(m)
+}
+
+// everyPoint is for a small grid of many axes, whose averages would hide how they interact.
+func (sc *scope) everyPoint(m study.Metric) *Plate {
+	blocks := sc.measured(m, sc.cases)
+	p := &Plate{Name: m.Name + "-by-point"}
+	p.Title, p.Horizontal, p.Wide, p.Panels = m.Title+" at every point", true, true, make([]chart.Panel, 1)
+	for _, block := range blocks {
+		series := sc.series(block[0], chart.Dots)
+		for _, c := range block {
+			var texts []string
+			for _, axis := range sc.axes {
+				text := "any"
+				if level := c.Levels[axis.Index]; level != study.Unused {
+					text = axis.Levels[level].Text()
+				}
+				texts = append(texts, text)
+			}
+			name := strings.Join(texts, ", ")
+			if !slices.Contains(p.X.Categories, name) {
+				p.X.Categories = append(p.X.Categories, name)
+			}
+			series.Points = append(series.Points, point(float64(slices.Index(p.X.Categories, name)), sc.study.Estimate(m.Name, c)))
+		}
+		p.Panels[0].Series = append(p.Panels[0].Series, series)
+	}
+	var titles []string
+	for _, axis := range sc.axes {
+		titles = append(titles, axis.Title())
+	}
+	cases := slices.Concat(blocks...)
+	p.Caption = sentences("A row gives "+study.List(titles, "and", len(titles)), sc.meaning(m), intervals(cases), sc.held(), sc.overloads(cases))
 	return p.finish(m)
 }
 

@@ -159,10 +159,12 @@ func (p *Plate) finish(m study.Metric) *Plate {
 		return nil
 	}
 	p.Y.Log = p.Y.Log && !p.linear
+	// A bar's length means nothing on a logarithmic scale, and hides small differences.
+	s := spanOf(values)
+	dots := p.Y.Log || s.low > 0.8*s.high && s.low < s.high
 	for _, panel := range p.Panels {
 		for i := range panel.Series {
-			// A bar's length means nothing on a logarithmic scale.
-			if series := &panel.Series[i]; p.Y.Log && series.Kind == chart.Bars {
+			if series := &panel.Series[i]; dots && series.Kind == chart.Bars {
 				series.Kind = chart.Dots
 			}
 		}

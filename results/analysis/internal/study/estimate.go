@@ -79,7 +79,7 @@ func Repeats(cases []*Case) (fewest, most int) {
 // that show anything in the cases.
 func (s *Study) MainMetrics(cases []*Case) ([]Metric, error) {
 	var main []Metric
-	for _, name := range []string{Saving, "energy_j", "response_mean_s", "response_p99_s", "spin_ups"} {
+	for _, name := range []string{Saving, "energy_j", "response_mean_s", "response_p99_s", "spin_ups", "cache_hit_ratio"} {
 		if err := s.Load(name); err != nil {
 			return nil, err
 		}

@@ -62,7 +62,9 @@ func (s *Study) describe(column table.Column) Metric {
 
 	words := strings.Split(m.Name, "_")
 	if last := len(words) - 1; last > 0 && endings[words[last]] != nil {
-		m.units, words = endings[words[last]], words[:last]
+		if m.units = endings[words[last]]; words[last] != "bytes" {
+			words = words[:last]
+		}
 	} else if m.Name == Saving || words[last] == "ratio" || slices.Contains(words, "fill") && !m.Integer {
 		m.units = percent
 	}

@@ -19,10 +19,13 @@ func decimalsFor(x float64, digits int) int {
 
 // meansColumn gives a column one unit and, as far as it can, one number of decimals.
 func meansColumn(m study.Metric, estimates []stat.Estimate) Column {
-	largest := 0.0
+	largest, widest := 0.0, 0.0
 	for _, e := range estimates {
 		if e.Known() {
 			largest = max(largest, math.Abs(e.Mean))
+		}
+		if e.Margin > widest {
+			widest = e.Margin
 		}
 	}
 	unit := m.UnitFor(largest)
@@ -35,7 +38,7 @@ func meansColumn(m study.Metric, estimates []stat.Estimate) Column {
 
 	decimals := 0
 	for _, e := range estimates {
-		mean, margin := e.Mean/unit.Size, e.Margin/unit.Size
+		mean, margin := e.Mean/unit.Size, widest/unit.Size
 		switch {
 		case m.Integer && unit.Size == 1 && (mean == math.Trunc(mean) || !e.Known()):
 		case m.Integer && unit.Size == 1:
