@@ -9,7 +9,7 @@ import (
 )
 
 const (
-	mostPairs = 6
+	mostPairs = 5
 	mostCells = 32
 )
 

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/spingrid/spingrid/results/analysis/internal/study"
@@ -52,25 +51,25 @@ func (sc *scope) freeSetting() setting {
 }
 
 // firstPoint sets the axes as the earliest cases have them. It is taken from cases,
-// not from the axes' first values, since a filtered or sampled grid may lack that corner.
-func (sc *scope) firstPoint(axes []*study.Axis) setting {
-	used := func(block []*study.Case) (n int) {
-		for _, axis := range axes {
-			if block[0].Levels[axis.Index] != study.Unused {
-				n++
+// not from the axes' first values, since a filtered or sampled grid may lack that
+// corner. Of the systems' first points it takes one that the most systems have.
+func (sc *scope) firstPoint(axes []*study.Axis) (best setting) {
+	most := 0
+	for _, leader := range sc.blocks[:min(len(sc.blocks), mostCurves)] {
+		at, present := sc.freeSetting(), 0
+		for _, block := range append([][]*study.Case{leader}, sc.blocks...) {
+			if i := slices.IndexFunc(block, at.admits); i >= 0 {
+				present++
+				for _, axis := range axes {
+					at[axis.Index] = max(at[axis.Index], block[i].Levels[axis.Index])
+				}
 			}
 		}
-		return n
-	}
-	at := sc.freeSetting()
-	for _, block := range slices.SortedStableFunc(slices.Values(sc.blocks), func(a, b []*study.Case) int { return cmp.Compare(used(b), used(a)) }) {
-		if i := slices.IndexFunc(block, at.admits); i >= 0 {
-			for _, axis := range axes {
-				at[axis.Index] = max(at[axis.Index], block[i].Levels[axis.Index])
-			}
+		if present > most {
+			best, most = at, present
 		}
 	}
-	return at
+	return best
 }
 
 // slice holds the axes at the first point, and then frees one for the panels.

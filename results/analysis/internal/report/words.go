@@ -45,21 +45,22 @@ func intervals(cases []*study.Case) string {
 
 // averaged names the axes, other than those shown, that differ among the cases.
 func (sc *scope) averaged(cases []*study.Case, shown ...*study.Axis) string {
-	var parts []string
+	var parts, exceptions []string
 	for _, axis := range sc.study.Varying(cases) {
 		if slices.Contains(shown, axis) {
 			continue
 		}
 		levels := axis.LevelsIn(cases)
-		values := study.Count(len(levels), "value")
-		if len(levels) <= 4 {
-			var texts []string
-			for _, level := range levels {
-				texts = append(texts, axis.Levels[level].Text())
-			}
-			values = strings.Join(texts, ", ")
+		parts = append(parts, listLevels(axis, levels))
+		own := make([][]*study.Case, len(sc.study.Systems))
+		for _, c := range cases {
+			own[c.System] = append(own[c.System], c)
 		}
-		parts = append(parts, fmt.Sprintf("%s (%s)", axis.Name, values))
+		for system := range own {
+			if has := axis.LevelsIn(own[system]); has != nil && len(has) < len(levels) {
+				exceptions = append(exceptions, sc.study.Systems[system]+" only over "+listLevels(axis, has))
+			}
+		}
 	}
 	if parts == nil {
 		return ""
@@ -68,7 +69,21 @@ func (sc *scope) averaged(cases []*study.Case, shown ...*study.Axis) string {
 	if fewest, most := study.Repeats(cases); fewest != most {
 		text += ", in the repeats that the averaged points share"
 	}
+	if exceptions != nil {
+		text += "; but " + study.List(exceptions, "and", 6)
+	}
 	return text
+}
+
+func listLevels(axis *study.Axis, levels []int32) string {
+	if len(levels) > 4 {
+		return fmt.Sprintf("%s (%s)", axis.Name, study.Count(len(levels), "value"))
+	}
+	var texts []string
+	for _, level := range levels {
+		texts = append(texts, axis.Levels[level].Text())
+	}
+	return fmt.Sprintf("%s (%s)", axis.Name, strings.Join(texts, ", "))
 }
 
 // constants names the axes that have one level throughout the scope, as after --where.
