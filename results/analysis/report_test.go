@@ -54,7 +54,7 @@ func TestFiguresFollowTheAxes(t *testing.T) {
 	contains(t, found["energy_j-by-memory"], "|Energy (kJ)|", "Dashed: normal, to which memory does not apply")
 	contains(t, found["energy_j-by-disks"], "|disks (data / cache)|", "|60 / 6|90 / 9|")
 	contains(t, found["energy_saving-by-memory-and-disks"], "|20.0|50.0|40.0|70.0|")
-	contains(t, found["energy_saving-over-time"], "|Time (s)|", "Held at memory = 24GB")
+	contains(t, found["energy_saving-over-time"], "|Time (s)|", "Held at memory = 240MB")
 	contains(t, found["power-over-time"], "|Power (W)|")
 	if strings.Contains(found["energy_saving-by-memory"], "|normal|") || found["spin_ups-by-memory"] != "" {
 		t.Error("a figure shows nothing but zeros")
@@ -110,7 +110,7 @@ func TestClaimsAndUsersTextInThePage(t *testing.T) {
 		}
 	}
 	contains(t, html.UnescapeString(tag.ReplaceAllString(page, "|")), "|"+markup+"|", "<i>made up</i>", "|Gizmo bytes (MB)|", "4 of 8 runs failed",
-		"|holds|a|0.25 > 0.07|", "|does not hold|b|", "|does not hold, as expected|c|", "|holds, against expectation|d|", "|cannot be decided|e|no run matches|")
+		"|a|holds|0.25 > 0.07|", "|b|does not hold|", "|c|does not hold, as expected|", "|d|holds, against expectation|", "|e|cannot be decided|no run matches|")
 
 	files, err := filepath.Glob(filepath.Join(dir, "figures", "*"))
 	check(t, err)

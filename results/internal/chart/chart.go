@@ -16,7 +16,10 @@
 //	svg := figure.SVG()
 package chart
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Figure is one or more panels on the same axes, under one legend.
 type Figure struct {
@@ -43,6 +46,8 @@ type Axis struct {
 	Log bool
 	// Zero keeps 0 in the range, as bars always do.
 	Zero bool
+	// Unsigned cuts intervals off at 0, if no value lies below it.
+	Unsigned bool
 	// Ticks replace the round numbers that are otherwise chosen.
 	Ticks []Tick
 }
@@ -61,6 +66,10 @@ type Panel struct {
 	Heat [][]float64
 }
 
+func (p Panel) levels() []Series {
+	return slices.DeleteFunc(slices.Clone(p.Series), func(s Series) bool { return s.Kind != Level || len(s.Points) == 0 })
+}
+
 // Kind is how a series is drawn.
 type Kind int
 
@@ -74,7 +83,8 @@ const (
 	Bars
 	// Stack is bars on top of those of the panel's earlier stacks.
 	Stack
-	// Level is a dashed line right across, at the Y of its one point.
+	// Level is a dashed line right across, at the Y of its one point. Its marker
+	// and error bar stand beyond the end of the other series.
 	Level
 	// Steps joins its points by going across, then up or down, and rings each.
 	Steps

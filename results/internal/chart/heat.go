@@ -104,8 +104,7 @@ func (l *layout) drawKey(panel draw.Canvas) {
 	s, left := l.colours, panel.Max.X+keyGap
 	for i := range shades {
 		from, to := float64(i)/shades, min(1, (float64(i)+1.2)/shades)
-		value := s.low + (from+0.5/shades)*(s.high-s.low)
-		fillBox(panel, s.colour(value), vg.Point{X: left, Y: panel.Y(from)}, vg.Point{X: left + keyBar, Y: panel.Y(to)})
+		fillBox(panel, s.colour(s.value(from+0.5/shades)), vg.Point{X: left, Y: panel.Y(from)}, vg.Point{X: left + keyBar, Y: panel.Y(to)})
 	}
 	for _, tick := range s.ticks {
 		at := vg.Point{X: left + keyBar + 2, Y: panel.Y(s.share(tick.At))}

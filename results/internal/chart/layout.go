@@ -46,7 +46,7 @@ func (f *Figure) draw() *drawing {
 			titleLines = max(titleLines, 1+strings.Count(l.title(panel), "\n"))
 		}
 	}
-	above := vg.Length(titleLines)*lineHeight + 5
+	above := vg.Length(titleLines)*lineHeight + 7
 	row := above + l.area.Y + margins(l.newPlot(true)).Y
 	height := 2*border + legend.height() + vg.Length(l.rows)*row
 
@@ -71,9 +71,10 @@ func (l *layout) title(p Panel) string { return wrap(p.Title, smallSize, l.area.
 
 func (l *layout) fitScales() {
 	xs, ys, means := noExtent(), noExtent(), noExtent()
-	yAxis, xRoom, yRoom := l.Y, 0.0, 0.06
+	yAxis, xRoom, yRoom, levels := l.Y, 0.0, 0.06, 0
 	for _, panel := range l.Panels {
 		stacked := map[float64]float64{}
+		levels = max(levels, len(panel.levels()))
 		for _, series := range panel.Series {
 			yAxis.Zero = yAxis.Zero || series.Kind == Bars || series.Kind == Stack
 			if series.Kind != Level && (series.Kind != Curve || len(series.Points) <= fewPoints) {
@@ -96,10 +97,14 @@ func (l *layout) fitScales() {
 			}
 		}
 	}
-	if means.low >= 0 && ys.low < 0 && ys.low > -ys.high/20 {
-		ys.low = 0 // A count's interval may dip below zero, which is not worth room.
+	if l.Y.Unsigned && means.low >= 0 {
+		ys.low = max(ys.low, 0)
+	}
+	if l.Y.Log {
+		ys.low = max(ys.low, means.low/3) // An interval that nearly reaches zero would take all the room.
 	}
 	l.x, l.y = newScale(l.X, xs, xRoom), newScale(yAxis, ys, yRoom)
+	l.x.high = l.x.value(1 / (1 - levelRoom*float64(min(levels, mostLevels))))
 	if !l.y.categories && !l.Y.Log && ys.low >= 0 {
 		l.y.low = max(l.y.low, 0)
 	}
@@ -114,7 +119,10 @@ func (l *layout) fitPanels() {
 	n := max(len(l.Panels), 1)
 	l.columns = min(n, 3)
 	if n == 4 {
-		l.columns = 2
+		l.columns = 4
+		if l.Horizontal || l.colours != nil {
+			l.columns = 2
+		}
 	}
 	l.rows = (n + l.columns - 1) / l.columns
 	l.width = narrowWidth
@@ -123,7 +131,7 @@ func (l *layout) fitPanels() {
 	}
 
 	l.area.Y = 125
-	if l.columns == 3 {
+	if l.columns >= 3 {
 		l.area.Y = 112
 	}
 	if l.Horizontal && l.up.categories {

@@ -10,7 +10,6 @@ import (
 )
 
 const (
-	swatchWidth vg.Length = 15
 	entryGap    vg.Length = 9
 	legendLine            = lineHeight + 3
 	mostEntries           = 36
@@ -19,7 +18,16 @@ const (
 // legend stands above the panels, where it can cover nothing.
 type legend struct{ lines [][]Series }
 
-func entryWidth(s Series) vg.Length { return swatchWidth + 3 + textWidth(s.Name, labelSize) + entryGap }
+func swatchWidth(s Series) vg.Length {
+	if s.Kind == Dots || s.Kind == Bars || s.Kind == Stack {
+		return 7
+	}
+	return 16
+}
+
+func entryWidth(s Series) vg.Length {
+	return swatchWidth(s) + 3 + textWidth(s.Name, labelSize) + entryGap
+}
 
 func (l *layout) newLegend() legend {
 	var entries []Series
@@ -58,24 +66,25 @@ func (g legend) draw(c draw.Canvas, l *layout, top vg.Length) {
 		at := vg.Point{X: min(l.width+l.left-width, 2*(l.width-border-width)) / 2, Y: top - (vg.Length(i)+0.5)*legendLine}
 		for _, entry := range line {
 			drawSwatch(c, entry, at)
-			c.FillText(l.style(labelSize, text.XLeft, text.YCenter), at.Add(vg.Point{X: swatchWidth + 3}), entry.Name)
+			c.FillText(l.style(labelSize, text.XLeft, text.YCenter), at.Add(vg.Point{X: swatchWidth(entry) + 3}), entry.Name)
 			at.X += entryWidth(entry)
 		}
 	}
 }
 
 func drawSwatch(c draw.Canvas, s Series, left vg.Point) {
-	right, middle := left.Add(vg.Point{X: swatchWidth}), left.Add(vg.Point{X: swatchWidth / 2})
+	right, middle := left.Add(vg.Point{X: swatchWidth(s)}), left.Add(vg.Point{X: swatchWidth(s) / 2})
 	switch s.Kind {
 	case Curve:
 		c.StrokeLines(s.Style.line(curveWidth), []vg.Point{left, right})
 		s.Style.mark(c, middle, markerRadius)
 	case Dots:
-		s.Style.mark(c, right.Sub(vg.Point{X: 4}), markerRadius)
+		s.Style.mark(c, middle, markerRadius)
 	case Bars, Stack:
-		fillBox(c, s.Style.colour, right.Sub(vg.Point{X: 9, Y: 3}), right.Add(vg.Point{Y: 3}))
+		fillBox(c, s.Style.colour, left.Sub(vg.Point{Y: 3.5}), right.Add(vg.Point{Y: 3.5}))
 	case Level:
 		c.StrokeLines(levelLine(s.Style), []vg.Point{left, right})
+		s.Style.mark(c, middle, markerRadius)
 	case Steps:
 		c.StrokeLines(s.Style.line(thinLine), []vg.Point{left, right})
 		c.Stroke(circle(middle, ringRadius))

@@ -17,6 +17,8 @@ const (
 	widestBar    vg.Length = 24
 	// fewPoints is the most that a curve marks one by one.
 	fewPoints = 16
+	// levelRoom is the share of the width that the marker of a level gets.
+	levelRoom, mostLevels = 0.04, 6
 )
 
 // painter is the plot.Plotter of one panel.
@@ -74,10 +76,9 @@ func (p *painter) Plot(c draw.Canvas, _ *plot.Plot) {
 		}
 	}
 	// Last, or bars would hide them.
-	for _, s := range p.panel.Series {
-		if s.Kind == Level && len(s.Points) > 0 && p.y.shows(s.Points[0].Y) {
-			p.level(s)
-		}
+	levels := p.panel.levels()
+	for i, s := range levels {
+		p.level(s, len(levels)-1-i)
 	}
 	p.drawMarks()
 }
@@ -167,7 +168,7 @@ func (p *painter) curve(s Series, nth int) {
 			for _, point := range slices.Backward(points) {
 				band = append(band, p.at(point.X, point.Y-point.margin()))
 			}
-			p.c.FillPolygon(translucent(s.Style.colour, 0x38), band)
+			p.c.FillPolygon(translucent(s.Style.colour, 0x2c), band)
 		}
 		if len(line) > 1 {
 			p.c.StrokeLines(s.Style.line(curveWidth), line)
@@ -229,15 +230,15 @@ func (p *painter) bars(s Series, shift, width float64) {
 }
 
 func levelLine(s Style) draw.LineStyle {
-	return draw.LineStyle{Color: s.colour, Width: 1, Dashes: []vg.Length{3, 2}}
+	return draw.LineStyle{Color: s.colour, Width: 0.8, Dashes: []vg.Length{3, 2}}
 }
 
-func (p *painter) level(s Series) {
-	y, margin := s.Points[0].Y, s.Points[0].margin()
-	if margin > 0 {
-		fillBox(p.c, translucent(s.Style.colour, 0x38), p.at(p.x.low, y-margin), p.at(p.x.high, y+margin))
+func (p *painter) level(s Series, fromEnd int) {
+	point := s.Points[0]
+	if point.X = p.x.value(1 - levelRoom*(float64(fromEnd%mostLevels)+0.5)); p.shows(point) {
+		p.c.StrokeLines(levelLine(s.Style), []vg.Point{p.at(p.x.low, point.Y), p.at(p.x.high, point.Y)})
+		p.dots(Series{Style: s.Style, Points: []Point{point}}, 0)
 	}
-	p.c.StrokeLines(levelLine(s.Style), []vg.Point{p.at(p.x.low, y), p.at(p.x.high, y)})
 }
 
 func (p *painter) steps(s Series) {

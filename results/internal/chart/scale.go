@@ -37,6 +37,17 @@ func (s *scale) share(x float64) float64 {
 	return (x - s.low) / (s.high - s.low)
 }
 
+// value is the inverse of share.
+func (s *scale) value(share float64) float64 {
+	switch {
+	case share == 1:
+		return s.high
+	case s.log:
+		return s.low * math.Pow(s.high/s.low, share)
+	}
+	return s.low + share*(s.high-s.low)
+}
+
 func (s *scale) shows(x float64) bool { return finite(x) && (!s.log || x > 0) }
 
 func (s *scale) clamp(x float64) float64 {

@@ -28,8 +28,9 @@ var (
 	// Okabe and Ito's colours without the yellow, then three of Paul Tol's. Both
 	// sets were made for readers with any kind of colour blindness.
 	palette = []uint32{0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 0x56b4e9, 0x332288, 0x999933, 0x882255}
-	// Stops of viridis, and of ColorBrewer's yellow-green-blue and purple-orange.
-	viridis    = []uint32{0x440154, 0x443983, 0x31688e, 0x21918c, 0x35b779, 0x90d743, 0xfde725}
+	// After Tol's high-contrast sets, in which neighbours differ in lightness.
+	parts = []uint32{0x222255, 0x88aad0, 0xdddddd, 0xddaa33, 0x994455}
+	// Stops of ColorBrewer's yellow-green-blue and purple-orange.
 	sequential = []uint32{0xedf8b1, 0xc7e9b4, 0x7fcdbb, 0x41b6c4, 0x1d91c0, 0x225ea8, 0x253494}
 	diverging  = []uint32{0xb35806, 0xf1a340, 0xfee0b6, 0xf7f7f7, 0xd8daeb, 0x998ec3, 0x542788}
 )
@@ -46,13 +47,8 @@ func Neutral() Style { return Style{colour: rgb(0x777777), marker: len(markers) 
 // Ink is the black style of annotations.
 func Ink() Style { return Style{colour: ink} }
 
-// Shade is the ith of n ordered styles, from dark to light.
-func Shade(i, n int) Style {
-	return Style{colour: ramp(viridis, float64(i)/float64(max(n-1, 1)))}
-}
-
-// CSS is the colour as a web page writes it.
-func (s Style) CSS() string { return hex(s.colour) }
+// Part is the style of the nth part of a whole. None has the colour of an [Nth].
+func Part(n int) Style { return Style{colour: rgb(parts[n%len(parts)])} }
 
 func hex(c color.NRGBA) string { return fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B) }
 

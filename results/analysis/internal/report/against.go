@@ -37,7 +37,7 @@ func (sc *scope) against(m study.Metric, axis *study.Axis) *Plate {
 	}
 	for _, part := range parts {
 		panel := chart.Panel{Title: part.title}
-		for _, block := range study.BySystem(part.cases) {
+		for _, block := range d.comparable(part.cases) {
 			panel.Series = append(panel.Series, d.draw(block, sc.dots/len(blocks)/len(parts)+1))
 		}
 		p.Panels = append(p.Panels, panel)
@@ -63,21 +63,44 @@ type curves struct {
 	metric study.Metric
 	ruler  ruler
 	// joined are the cases that went into means.
-	joined                      []*study.Case
-	flat, scattered, incomplete []string
-	thinned, skipped            bool
+	joined                              []*study.Case
+	flat, scattered, incomplete, narrow []string
+	thinned, skipped                    bool
+}
+
+func (d *curves) note(systems *[]string, block []*study.Case) {
+	if name := d.study.Systems[block[0].System]; !slices.Contains(*systems, name) {
+		*systems = append(*systems, name)
+	}
+}
+
+// comparable splits cases by system. It drops a system that ran on only part of what
+// the others are averaged over, if it has nothing to say about the axis either.
+func (d *curves) comparable(cases []*study.Case) [][]*study.Case {
+	axes := d.study.Varying(cases)
+	counts := make([]int, len(axes))
+	for i, axis := range axes {
+		counts[i] = len(axis.LevelsIn(cases))
+	}
+	return slices.DeleteFunc(study.BySystem(cases), func(block []*study.Case) bool {
+		if len(d.ruler.axis.LevelsIn(block)) > 1 {
+			return false
+		}
+		for i, axis := range axes {
+			if has := len(axis.LevelsIn(block)); axis != d.ruler.axis && has > 0 && 2*has <= counts[i] {
+				d.note(&d.narrow, block)
+				return true
+			}
+		}
+		return false
+	})
 }
 
 func (d *curves) draw(block []*study.Case, dots int) chart.Series {
 	axis, s := d.ruler.axis, d.study
-	note := func(systems *[]string) {
-		if name := s.Systems[block[0].System]; !slices.Contains(*systems, name) {
-			*systems = append(*systems, name)
-		}
-	}
 	levels := axis.LevelsIn(block)
 	if len(levels) == 0 {
-		note(&d.flat)
+		d.note(&d.flat, block)
 		d.joined = append(d.joined, block...)
 		return d.series(block[0], chart.Level, point(0, s.Average(d.metric.Name, block)))
 	}
@@ -89,7 +112,7 @@ func (d *curves) draw(block []*study.Case, dots int) chart.Series {
 	}
 	whole := slices.DeleteFunc(slices.Clone(block), func(c *study.Case) bool { return length[c.Rest(axis)] < len(levels) })
 	if 2*len(whole) < len(block) {
-		note(&d.scattered)
+		d.note(&d.scattered, block)
 		kept := thin(block, dots)
 		d.thinned = d.thinned || len(kept) < len(block)
 		series := d.series(block[0], chart.Dots)
@@ -101,7 +124,7 @@ func (d *curves) draw(block []*study.Case, dots int) chart.Series {
 		return series
 	}
 	if len(whole) < len(block) {
-		note(&d.incomplete)
+		d.note(&d.incomplete, block)
 	}
 	d.joined = append(d.joined, whole...)
 
@@ -126,6 +149,9 @@ func (d *curves) remarks(levels int) string {
 	name := d.ruler.axis.Name
 	if d.flat != nil {
 		remarks = append(remarks, "Dashed: "+study.List(d.flat, "and", 6)+", to which "+name+" does not apply")
+	}
+	if d.narrow != nil {
+		remarks = append(remarks, "Left out, for covering too little of the grid: "+study.List(d.narrow, "and", 6))
 	}
 	if d.incomplete != nil {
 		remarks = append(remarks, "Points of "+study.List(d.incomplete, "and", 6)+" that lack some value of "+name+" are left out")

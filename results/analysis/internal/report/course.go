@@ -3,6 +3,7 @@ package report
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/spingrid/spingrid/results/analysis/internal/study"
 	"github.com/spingrid/spingrid/results/internal/chart"
@@ -117,7 +118,7 @@ func (sc *scope) overTime(m study.Metric, reading study.Reading, how string) *Pl
 		remarks = append(remarks, "Up to "+study.Count(merged, "interval")+" make one point")
 	}
 	p.Caption = sentences(append(remarks, sc.overloads(shown))...)
-	// A total starts near zero, which is no reason for a logarithmic scale.
-	p.linear = reading == study.SoFar
+	// A quiet interval is no reason for a logarithmic scale, except for waiting times.
+	p.linear = !strings.HasSuffix(m.Name, "_s")
 	return p.finish(m)
 }

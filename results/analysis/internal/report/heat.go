@@ -9,12 +9,12 @@ import (
 )
 
 const (
-	mostPairs = 5
+	mostPairs = 4
 	mostCells = 32
 )
 
-// heatMaps draws the first metric for pairs of the most telling axes, and the
-// response time too for the first pair.
+// heatMaps draws the first metric for pairs of the most telling axes. The first pair
+// also gets the response time and one of the policies' own, or all that were asked for.
 func (sc *scope) heatMaps(ranked []*study.Axis) (plates []*Plate) {
 	pairs := 0
 	for i, second := range ranked {
@@ -30,11 +30,11 @@ func (sc *scope) heatMaps(ranked []*study.Axis) (plates []*Plate) {
 			if pairs++; pairs > 1 {
 				continue
 			}
-			for _, m := range sc.main[1:] {
-				if m.Name == "response_mean_s" || sc.metrics != nil {
-					plates = append(plates, sc.heatMap(m, first, second))
-				}
+			further := slices.Clone(sc.main[1:])
+			if sc.metrics == nil {
+				further = append(slices.DeleteFunc(further, func(m study.Metric) bool { return m.Name != "response_mean_s" }), study.Headline(sc.own)...)
 			}
+			plates = append(plates, each(further, func(m study.Metric) *Plate { return sc.heatMap(m, first, second) })...)
 		}
 	}
 	return plates

@@ -1,7 +1,7 @@
 // Package report chooses the figures for a sweep, and sets them in one page.
 //
 // Workloads are never mixed: each has its own sections. Within one, a figure either
-// averages over the axes that it does not show, or holds them at their first values,
+// averages over the axes that it does not show, or holds them at middle values,
 // and its caption says which.
 package report
 
@@ -55,8 +55,8 @@ type Plate struct {
 	Caption string
 	// listed are cases to show in a table below.
 	listed []*study.Case
-	// linear rules out a logarithmic scale.
-	linear bool
+	// linear rules out a logarithmic scale, and fromZero keeps bars that are nearly equal.
+	linear, fromZero bool
 }
 
 // New chooses figures for the cases that meet the conditions. Without metrics it takes the main ones.

@@ -1,6 +1,8 @@
 package report
 
 import (
+	"cmp"
+	"math"
 	"slices"
 
 	"github.com/spingrid/spingrid/results/analysis/internal/study"
@@ -50,18 +52,34 @@ func (sc *scope) freeSetting() setting {
 	return slices.Repeat(setting{study.Unused}, len(sc.study.Axes))
 }
 
-// firstPoint sets the axes as the earliest cases have them. It is taken from cases,
-// not from the axes' first values, since a filtered or sampled grid may lack that
-// corner. Of the systems' first points it takes one that the most systems have.
-func (sc *scope) firstPoint(axes []*study.Axis) (best setting) {
+// centre sets the axes near their middle values, or first if they have no order. It
+// is taken from cases, since a filtered or sampled grid may lack that very point,
+// and so that as many systems as possible have it.
+func (sc *scope) centre(axes []*study.Axis) (best setting) {
+	ideal := sc.freeSetting()
+	for _, axis := range axes {
+		levels := axis.LevelsIn(sc.cases)
+		if ideal[axis.Index] = levels[0]; axis.Numeric {
+			ideal[axis.Index] = levels[(len(levels)-1)/2]
+		}
+	}
+	distance := func(c *study.Case) (sum float64) {
+		for _, axis := range axes {
+			if level := c.Levels[axis.Index]; level != study.Unused {
+				sum += math.Abs(float64(level-ideal[axis.Index])) / float64(len(axis.Levels))
+			}
+		}
+		return sum
+	}
 	most := 0
 	for _, leader := range sc.blocks[:min(len(sc.blocks), mostCurves)] {
 		at, present := sc.freeSetting(), 0
 		for _, block := range append([][]*study.Case{leader}, sc.blocks...) {
-			if i := slices.IndexFunc(block, at.admits); i >= 0 {
+			if admitted := at.among(block); admitted != nil {
 				present++
+				nearest := slices.MinFunc(admitted, func(a, b *study.Case) int { return cmp.Compare(distance(a), distance(b)) })
 				for _, axis := range axes {
-					at[axis.Index] = max(at[axis.Index], block[i].Levels[axis.Index])
+					at[axis.Index] = max(at[axis.Index], nearest.Levels[axis.Index])
 				}
 			}
 		}
@@ -72,16 +90,15 @@ func (sc *scope) firstPoint(axes []*study.Axis) (best setting) {
 	return best
 }
 
-// slice holds the axes at the first point, and then frees one for the panels.
+// slice holds the axes at the centre, and then frees one for the panels.
 func (sc *scope) slice(axes []*study.Axis) slicing {
-	at := sc.firstPoint(axes)
+	at := sc.centre(axes)
 	var facet *study.Axis
 	var levels []int32
 	for _, axis := range axes {
 		freed := slices.Clone(at)
 		freed[axis.Index] = study.Unused
-		// What the workload does comes first, since it changes every system.
-		if found := axis.LevelsIn(freed.among(sc.cases)); len(found) > 1 && (facet == nil || axis.Workload && !facet.Workload) {
+		if found := axis.LevelsIn(freed.among(sc.cases)); len(found) > 1 && (facet == nil || need(axis) > need(facet)) {
 			facet, levels = axis, found
 		}
 	}
@@ -118,6 +135,18 @@ func (sc *scope) slice(axes []*study.Axis) slicing {
 		s.caption = sentences(s.caption, "There is no run of "+study.List(absent, "or", 6)+" at this point")
 	}
 	return s
+}
+
+// need is how poorly one value stands for an axis. The workload's changes every
+// system, and an axis without order has no middle.
+func need(axis *study.Axis) (n int) {
+	if axis.Workload {
+		n += 2
+	}
+	if !axis.Numeric {
+		n++
+	}
+	return n
 }
 
 // spread picks up to n items evenly, the first and the last among them.

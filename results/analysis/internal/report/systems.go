@@ -19,7 +19,7 @@ func (sc *scope) measured(m study.Metric, cases []*study.Case) [][]*study.Case {
 // bySystem is for a sweep without axes.
 func (sc *scope) bySystem(m study.Metric) *Plate {
 	blocks := sc.measured(m, sc.cases)
-	p := &Plate{Name: m.Name + "-by-system"}
+	p := &Plate{Name: m.Name + "-by-system", fromZero: true}
 	p.Title, p.Horizontal, p.Panels = m.Title+" by system", true, make([]chart.Panel, 1)
 	for i, block := range blocks[:min(len(blocks), mostCategories)] {
 		series := sc.series(block[0], chart.Bars, point(float64(i), sc.study.Average(m.Name, block)))
@@ -125,7 +125,7 @@ func (sc *scope) powerStates() *Plate {
 	for _, part := range sc.samples.parts {
 		panel := chart.Panel{Title: part.title}
 		for state, column := range stateColumns {
-			series := chart.Series{Name: stateNames[state], Kind: chart.Stack, Style: chart.Shade(state, len(stateColumns))}
+			series := chart.Series{Name: stateNames[state], Kind: chart.Stack, Style: chart.Part(state)}
 			for _, c := range part.cases {
 				if at := slices.Index(systems, c.System); at < mostCategories {
 					series.Points = append(series.Points, chart.Point{X: float64(at), Y: sc.study.Estimate(column, c).Mean / unit.Size})

@@ -26,7 +26,7 @@ func sentences(parts ...string) string {
 
 func (sc *scope) meaning(m study.Metric) string {
 	if m.Name == study.Saving {
-		return "Each run is measured against the same repeat of " + sc.study.Manifest.Baseline
+		return "Paired with " + sc.study.Manifest.Baseline + ", repeat by repeat"
 	}
 	return m.Doc
 }
@@ -150,7 +150,8 @@ func measure(m study.Metric, values, margins []*float64) chart.Axis {
 	for _, value := range slices.Concat(values, margins) {
 		*value /= unit.Size
 	}
-	axis := chart.Axis{Label: m.Title, Log: unit.Symbol != "%" && s.low > 0 && s.high > 100*s.low, Zero: s.low < 0.45*s.high}
+	axis := chart.Axis{Label: m.Title, Log: unit.Symbol != "%" && !m.Integer && s.low > 0 && s.high > 100*s.low, Zero: s.low < 0.45*s.high}
+	axis.Unsigned = m.Name != study.Saving
 	switch {
 	case unit.Symbol != "":
 		axis.Label += " (" + unit.Symbol + ")"
@@ -176,7 +177,7 @@ func (p *Plate) finish(m study.Metric) *Plate {
 	p.Y.Log = p.Y.Log && !p.linear
 	// A bar's length means nothing on a logarithmic scale, and hides small differences.
 	s := spanOf(values)
-	dots := p.Y.Log || s.low > 0.8*s.high && s.low < s.high
+	dots := p.Y.Log || !p.fromZero && s.low > 0.8*s.high && s.low < s.high
 	for _, panel := range p.Panels {
 		for i := range panel.Series {
 			if series := &panel.Series[i]; dots && series.Kind == chart.Bars {

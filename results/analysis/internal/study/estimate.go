@@ -106,6 +106,13 @@ func (s *Study) OwnMetrics(cases []*Case) (own []Metric, err error) {
 	return own, nil
 }
 
+// Headline picks at most one of the policies' own metrics: the first, though a count
+// or a share says more than bytes do.
+func Headline(own []Metric) []Metric {
+	i := max(0, slices.IndexFunc(own, func(m Metric) bool { return unitOf(m.Name) != "bytes" }))
+	return own[i:min(i+1, len(own))]
+}
+
 // NamedMetrics loads the metrics that a user asked for; "all" stands for every one.
 func (s *Study) NamedMetrics(names []string) (metrics []Metric, err error) {
 	for _, name := range names {

@@ -42,9 +42,7 @@ func DefaultMetrics(s *study.Study, cases []*study.Case) ([]study.Metric, error)
 	}
 	own, err := s.OwnMetrics(cases)
 	main = slices.DeleteFunc(main, func(m study.Metric) bool { return m.Name == "response_p99_s" || m.Name == "cache_hit_ratio" })
-	// One of the policies' own, and a count or a share says more than bytes do.
-	own = slices.DeleteFunc(own, func(m study.Metric) bool { return strings.HasSuffix(m.Name, "_bytes") })
-	return append(main, own[:min(len(own), 1)]...), err
+	return append(main, study.Headline(own)...), err
 }
 
 func textColumn[T any](heading string, rows []T, text func(T) string) Column {
