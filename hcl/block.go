@@ -160,7 +160,8 @@ func (l *loader) decodeSettings(b *block, syntax *hclsyntax.Block, selector, kin
 	}
 	meant := l.checkParameterNames(b, syntax, kind, append(names, known...))
 	for _, p := range params {
-		if slices.Contains(names, p.Name) && !(p.Required && slices.Contains(meant, p.Name)) {
+		// A required parameter that was misspelt is not reported as missing too.
+		if misspelt := p.Required && slices.Contains(meant, p.Name); slices.Contains(names, p.Name) && !misspelt {
 			s := l.newSetting(p, syntax.Body.Attributes[p.Name], b.header)
 			b.settings, b.axes = append(b.settings, s), b.axes|s.axes
 		}

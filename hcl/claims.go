@@ -146,7 +146,7 @@ func showComparisons(all []expr.Comparison, holds bool) string {
 	var parts []string
 	for _, c := range shown {
 		text := showComparison(c)
-		if !c.Holds && len(all) > 1 {
+		if !c.Holds && (holds || len(all) > 1) {
 			text += " (false)"
 		}
 		parts = append(parts, text)

@@ -53,7 +53,7 @@ claim "c" {
 
 var claimMistakes = map[string]string{
 	`mean("enregy_j") > 0`:                                              `did you mean "energy_j"?`,
-	`mean("energy_j", { sytem = "plain" }) > 0`:                         `did you mean "system"?`,
+	`mean("energy_j", { ssytem = "plain" }) > 0`:                        `did you mean "system"?`,
 	`mean("energy_j", { system = "plian" }) > 0`:                        `did you mean "plain"?`,
 	`mean("energy_j", { mix = 0.6 }) > 0`:                               `mix is never 0.6 | choose from: 0.5, 1`,
 	`mean("energy_j", { mix = 1, pair_disks = 2 }) > 0`:                 `matches no row | after where`,

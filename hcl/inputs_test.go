@@ -123,7 +123,7 @@ func TestReloadAfterTheFolderHasMoved(t *testing.T) {
 	o.Offline, o.InputPaths = false, map[string]string{"": "new"}
 	same("a/b/c/d/sweep.hcl")
 	write(t, ".", "new/data/a.csv", "AAA", "renamed", "aaa")
-	refused("has a mistake", "the input data/a.csv has changed", "SHA-256")
+	refused("cannot be loaded as it was run", "the input data/a.csv has changed", "SHA-256")
 	o.InputPaths["a.csv"] = "renamed"
 	same("a/b/c/d/sweep.hcl")
 	o.InputPaths["a.cvs"] = "renamed"

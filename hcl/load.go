@@ -65,7 +65,7 @@ func Load(ctx context.Context, path string, o Options) (*sweep.Sweep, error) {
 	l.grid = &grid{sweep: l.sweep, space: &l.scope.Space}
 	l.sweep.Cases = l.grid
 	if o.Recipe != nil {
-		l.options.Variables = o.Recipe.Variables
+		l.options.Variables, l.mistakes.Verdict = o.Recipe.Variables, "cannot be loaded as it was run"
 		if err := l.inputs.Reload(o.Recipe, o.InputPaths, o.Offline); err != nil {
 			return nil, err
 		}

@@ -79,7 +79,7 @@ const sweptDisks = `; system "plain" { disks = axis.n }`
 
 // singleMistakes maps a file to parts of its error, split by " | ".
 var singleMistakes = map[string]string{
-	`sytem "x" {}`:                                   `did you mean "system"?`,
+	`ssytem "x" {}`:                                  `did you mean "system"?`,
 	`policy "x" {}`:                                  `did you mean "system"?`,
 	`axes = { n = [1] }`:                             `axes is a block`,
 	`claim {}`:                                       `takes one label`,

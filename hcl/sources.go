@@ -69,11 +69,12 @@ func (l *loader) openWorkloads() {
 	workers.Wait()
 	l.mistakes.Partial = l.mistakes.Partial || failures.Load() >= maxFailures
 	for i, s := range sources {
-		if !errors.As(errs[i], new(*param.Error)) && errors.As(errs[i], new(*fs.PathError)) {
+		switch {
+		case !errors.As(errs[i], new(*param.Error)) && errors.As(errs[i], new(*fs.PathError)):
 			l.failure = fmt.Errorf("workload %s: %w", s.block.label, errs[i])
-		} else if errs[i] != nil {
+		case errs[i] != nil:
 			l.report(l.pointName(s.point, s.block.axes), errs[i], s.block.place)
-		} else if s.workload != nil {
+		case s.workload != nil:
 			for _, warning := range s.workload.Shape().Warnings {
 				l.warn(warning)
 			}

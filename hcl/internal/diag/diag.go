@@ -23,6 +23,8 @@ type List struct {
 	// Path names the file, and Source is its decoded text.
 	Path   string
 	Source []byte
+	// Verdict, if not empty, opens the report in place of the number of mistakes.
+	Verdict string
 	// Partial says that the search for points was cut short, so counts are lower bounds.
 	Partial bool
 

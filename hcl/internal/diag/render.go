@@ -31,10 +31,12 @@ func (l *List) Err() error {
 		return cmp.Compare(a.at.Start.Byte, b.at.Start.Byte)
 	})
 	var out strings.Builder
-	switch len(sorted) {
-	case 1:
+	switch {
+	case l.Verdict != "":
+		fmt.Fprintf(&out, "%s %s", l.Path, l.Verdict)
+	case len(sorted) == 1:
 		fmt.Fprintf(&out, "%s has a mistake", l.Path)
-	case maxKept:
+	case len(sorted) == maxKept:
 		fmt.Fprintf(&out, "%s has at least %d mistakes; is it a sweep file?", l.Path, maxKept)
 	default:
 		fmt.Fprintf(&out, "%s has %d mistakes", l.Path, len(sorted))

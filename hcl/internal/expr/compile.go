@@ -136,29 +136,33 @@ func (c *compiler) reference(e *hclsyntax.ScopeTraversalExpr) hclsyntax.Expressi
 		s.Undeclared = append(s.Undeclared, cmp.Or(name, root))
 		return remedy(root, name)
 	}
-	var read func() (cty.Value, hcl.Diagnostics)
+	var read func() cty.Value
+	var l *local
 	switch axis := slices.Index(s.AxisNames, name); {
 	case root != "var" && root != "local" && root != "axis":
 		return c.mistake(e.Traversal[0].SourceRange(), undeclared(c.rootRemedy), "nothing is named %q", root)
 	case !named:
 		return c.mistake(e.Range(), "write "+root+".NAME", "%s needs a name after it", root)
 	case root == "var" && s.Variables[name] != cty.NilVal:
-		read = func() (cty.Value, hcl.Diagnostics) { return s.Variables[name], nil }
+		read = func() cty.Value { return s.Variables[name] }
 	case root == "axis" && axis >= 0:
 		c.Axes |= space.Of(axis)
-		read = func() (cty.Value, hcl.Diagnostics) { return s.AxisValues[axis][s.Space.Index(s.point, axis)], nil }
+		read = func() cty.Value { return s.AxisValues[axis][s.Space.Index(s.point, axis)] }
 	case root == "local" && s.locals[name] != nil:
-		l := s.locals[name]
+		l = s.locals[name]
 		if s.compileLocal(name, e.Range()); l.expr == nil {
 			return &hclsyntax.LiteralValueExpr{Val: cty.DynamicVal, SrcRange: e.Range()}
 		}
 		c.Axes, c.Results, c.depth = c.Axes|l.expr.Axes, c.Results || l.expr.Results, max(c.depth, l.expr.depth+1)
-		read = func() (cty.Value, hcl.Diagnostics) { return s.localValue(l) }
 	default:
 		return c.mistake(e.Range(), undeclared(c.nameRemedy), "%s.%s is not declared", root, name)
 	}
-	return &reference{e, func() (cty.Value, hcl.Diagnostics) {
-		value, diags := read()
+	return &reference{e, func() (value cty.Value, diags hcl.Diagnostics) {
+		if l != nil {
+			value, diags = s.localValue(l)
+		} else {
+			value = read()
+		}
 		for _, step := range e.Traversal[2:] {
 			if diags != nil {
 				break

@@ -98,11 +98,12 @@ func progression(start, step *big.Rat, count int) (cty.Value, error) {
 	increment := new(big.Int).Mul(step.Num(), start.Denom())
 	values := make([]cty.Value, count)
 	for i := range values {
-		if next.BitLen() <= 53 && denominator.BitLen() <= 53 {
+		switch {
+		case next.BitLen() <= 53 && denominator.BitLen() <= 53:
 			values[i] = Number(float64(next.Int64()) / float64(denominator.Int64()))
-		} else if step.IsInt() && start.IsInt() && next.IsInt64() {
+		case step.IsInt() && start.IsInt() && next.IsInt64():
 			values[i] = cty.NumberIntVal(next.Int64())
-		} else {
+		default:
 			quotient, _ := new(big.Float).SetPrec(53).Quo(new(big.Float).SetInt(next), new(big.Float).SetInt(denominator)).Float64()
 			values[i] = Number(quotient)
 		}

@@ -93,3 +93,18 @@ func TestScarcePoints(t *testing.T) {
 		t.Error("a hopeless search was not given up")
 	}
 }
+
+// The draws are pinned because verify must draw an old folder's sample again.
+func TestDrawsNeverChange(t *testing.T) {
+	s := newSampler(1, 10, 100)
+	s.Admits = func(p Point) bool { return s.Space.Rank(s.Axes, p)%3 != 0 }
+	random, _ := s.Random(5)
+	latin, _ := s.LatinHypercube(5)
+	var ranks []int
+	for _, p := range slices.Concat(random, latin) {
+		ranks = append(ranks, s.Space.Rank(s.Axes, p))
+	}
+	if want := []int{53, 344, 473, 637, 740, 95, 334, 578, 719, 850}; !slices.Equal(ranks, want) {
+		t.Errorf("got %v, want %v", ranks, want)
+	}
+}
