@@ -34,6 +34,7 @@ func measure(b *testing.B, name string, kind *engine.PolicyKind, s settings, w e
 var oneChunk = settings{"migration_chunk": "256MiB"}
 
 // manySlots is an SSD of 16,384 extents, for a workload that touches twice as many.
+// Every fifth request or so starts a migration, whose I/O is part of the time.
 var manySlots = settings{"ssd_size": "16GiB", "extent_size": "1MiB"}
 
 func BenchmarkNextAccess(b *testing.B) {

@@ -29,8 +29,8 @@ var Flashcache = &engine.PolicyKind{
 	New:     newFlashcache,
 }
 
-// maxLines bounds a run's memory, which is about 60 bytes a line in use.
-const maxLines = 200_000_000
+// maxLines bounds a run's memory, which is about 64 bytes a line in use.
+const maxLines = 100_000_000
 
 func checkFlashcache(v param.Values, workload engine.Shape) error {
 	errs := []error{checkPair(v, workload, "block_size")}
@@ -57,14 +57,17 @@ type flashcache struct {
 	// dirtyLimit is the most dirty blocks that a set may keep.
 	dirtyLimit int
 
-	setNumbers index.Index
-	sets       []*set
+	// Sets are made when first used. Finding them by pages keeps the index tiny.
+	pageNumbers index.Index
+	pages       []*[setsPerPage]*set
 
 	request   transfer
 	fillTimer *engine.Timer[*set]
 	cleaner   cleaner
 	warming   warming
 }
+
+const setsPerPage = 64
 
 func newFlashcache(sim *engine.Sim, v param.Values) engine.Policy {
 	c := &flashcache{
@@ -117,11 +120,15 @@ func (c *flashcache) Serve(r *engine.Request) engine.Time {
 
 func (c *flashcache) setOf(block int64) *set {
 	number := block / c.setSize % c.setCount
-	i := c.setNumbers.Number(number)
-	if int(i) == len(c.sets) {
-		c.sets = append(c.sets, newSet(number*c.setSize*c.blockSize))
+	page := c.pageNumbers.Number(number / setsPerPage)
+	if int(page) == len(c.pages) {
+		c.pages = append(c.pages, new([setsPerPage]*set))
 	}
-	return c.sets[i]
+	s := &c.pages[page][number%setsPerPage]
+	if *s == nil {
+		*s = newSet(number * c.setSize * c.blockSize)
+	}
+	return *s
 }
 
 func (c *flashcache) read(s *set, p piece) {

@@ -100,7 +100,7 @@ func (s *set) addLine(size int64) {
 
 // bucketsPerLine is generous, since each line on a bucket's chain is a miss in the
 // processor's cache.
-const bucketsPerLine = 8
+const bucketsPerLine = 4
 
 func (s *set) rehash(lines int) {
 	size := 1
