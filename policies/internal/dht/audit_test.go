@@ -167,7 +167,7 @@ func (a *auditor) audit() {
 
 // checkDisks wants the model's disks, with its IDs and its files, and none over-full.
 func (a *auditor) checkDisks(n *network) {
-	listed, booked := 0, 0
+	listed, booked, copies := 0, 0, a.tracker.copies(a.sim.Now())
 	for _, want := range a.disks {
 		got := n.disks[want.id]
 		if got == nil || deviceNumber(got) != want.device || len(n.disks) != len(a.disks) {
@@ -177,6 +177,9 @@ func (a *auditor) checkDisks(n *network) {
 		if used > a.capacity || used != got.used || len(files) != len(got.files) ||
 			slices.ContainsFunc(files, func(f *modelFile) bool { return !slices.Contains(got.files, f.item) }) {
 			a.t.Fatalf("at %v device %d holds %d files and %d bytes, want %d and %d", a.sim.Now(), want.device, len(got.files), got.used, len(files), used)
+		}
+		if got.copies != copies[want.device] {
+			a.t.Fatalf("at %v device %d counts %d copies, but has %d", a.sim.Now(), want.device, got.copies, copies[want.device])
 		}
 		listed, booked = listed+len(got.directory), booked+len(got.files)
 	}

@@ -124,6 +124,8 @@ type tracker struct {
 	t                 fataler
 	files             map[int64]*whereabouts
 	moves, movedBytes float64
+	// copying holds the writes of moves, void ones too, until they are seen to have ended.
+	copying []engine.IO
 }
 
 type fataler interface{ Fatalf(string, ...any) }
@@ -143,6 +145,19 @@ func (w *whereabouts) at(now engine.Time) int {
 	return w.device
 }
 
+// copies counts, by device, the files that are on it or being written to it.
+func (k *tracker) copies(now engine.Time) map[int]int {
+	counts := map[int]int{}
+	for _, w := range k.files {
+		counts[w.at(now)]++
+	}
+	k.copying = slices.DeleteFunc(k.copying, func(io engine.IO) bool { return io.End <= now })
+	for _, io := range k.copying {
+		counts[io.Device]++
+	}
+	return counts
+}
+
 func (k *tracker) watch(io engine.IO) {
 	w := k.files[io.Address]
 	switch {
@@ -155,6 +170,7 @@ func (k *tracker) watch(io engine.IO) {
 			k.t.Fatalf("%+v does not follow a read of the current copy, %+v", io, w)
 		}
 		w.read, w.write = nil, &io
+		k.copying = append(k.copying, io)
 		k.moves, k.movedBytes = k.moves+1, k.movedBytes+float64(io.Size)
 	default:
 		if w.at(io.Issued) != io.Device {
