@@ -7,6 +7,8 @@ import (
 
 	"github.com/spingrid/spingrid/engine"
 	"github.com/spingrid/spingrid/engine/enginetest"
+	"github.com/spingrid/spingrid/engine/param"
+	"github.com/spingrid/spingrid/engine/trace"
 	"github.com/spingrid/spingrid/engine/workload"
 )
 
@@ -64,4 +66,16 @@ func BenchmarkFlashcache(b *testing.B) {
 			measure(b, fmt.Sprintf("%s/blocks=%d", eviction, blocks), Flashcache, settings{"eviction": eviction}, day, "block", float64(blocks))
 		}
 	}
+}
+
+func BenchmarkCloudPhysics(b *testing.B) {
+	path := enginetest.PublicTrace(b, "cloudphysics/cloudPhysicsIO.vscsi")
+	recorded := enginetest.Recorded(b, enginetest.Workload(b, trace.NewKind(), settings{"path": []param.File{{Path: path}}}))
+	var blocks int64
+	for _, r := range enginetest.Requests(b, recorded) {
+		blocks += (r.Address+r.Size-1)/4096 - r.Address/4096 + 1
+	}
+	measure(b, "next_access", NextAccess, oneChunk, recorded, "request", 1)
+	measure(b, "periodic", Periodic, oneChunk, recorded, "request", 1)
+	measure(b, "flashcache", Flashcache, nil, recorded, "block", float64(blocks)/float64(recorded.Shape().Requests))
 }

@@ -2,6 +2,7 @@ package tier
 
 import (
 	"errors"
+	"math/bits"
 
 	"github.com/spingrid/spingrid/engine"
 	"github.com/spingrid/spingrid/engine/param"
@@ -71,6 +72,15 @@ func (d *drive) do(op engine.Op, address, size int64) engine.Time {
 	end := d.device.Do(op, address, size)
 	d.freeAt = max(d.freeAt, end)
 	return end
+}
+
+// divide is for an a that is not negative. Sizes are mostly powers of two, for
+// which a shift is cheaper.
+func divide(a, b int64) (quotient, rest int64) {
+	if b&(b-1) == 0 {
+		return a >> (bits.TrailingZeros64(uint64(b)) & 63), a & (b - 1)
+	}
+	return a / b, a % b
 }
 
 // checkOffsets refuses a workload of whole objects, blaming the named parameter.

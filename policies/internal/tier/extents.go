@@ -83,7 +83,7 @@ func (x *extents) serve(r *engine.Request) (done engine.Time, touched []extent) 
 	x.touched = x.touched[:0]
 	onSSD := true
 	var blockedOffset, blockedSize int64
-	number, offset := r.Address/x.size, r.Address%x.size
+	number, offset := divide(r.Address, x.size)
 	for left := r.Size; left > 0; number, offset = number+1, 0 {
 		e, size := x.find(number), min(left, x.size-offset)
 		x.touched = append(x.touched, e)

@@ -99,10 +99,10 @@ func (c *flashcache) whole(block int64) piece { return piece{block, 0, int32(c.b
 func (c *flashcache) Serve(r *engine.Request) engine.Time {
 	c.request.begin(r)
 	var s *set
-	block, from := r.Address/c.blockSize, r.Address%c.blockSize
+	block, from := divide(r.Address, c.blockSize)
 	for left, leftInSet := r.Size, int64(0); left > 0; block, from = block+1, 0 {
 		if leftInSet == 0 {
-			s, leftInSet = c.setOf(block), c.setSize-block%c.setSize
+			s, leftInSet = c.setOf(block)
 		}
 		size := min(left, c.blockSize-from)
 		left, leftInSet = left-size, leftInSet-1
@@ -118,8 +118,10 @@ func (c *flashcache) Serve(r *engine.Request) engine.Time {
 	return c.finishRequest()
 }
 
-func (c *flashcache) setOf(block int64) *set {
-	number := block / c.setSize % c.setCount
+// setOf returns the block's set, and how many blocks in a row from this one share it.
+func (c *flashcache) setOf(block int64) (_ *set, blocks int64) {
+	run, before := divide(block, c.setSize)
+	_, number := divide(run, c.setCount)
 	page := c.pageNumbers.Number(number / setsPerPage)
 	if int(page) == len(c.pages) {
 		c.pages = append(c.pages, new([setsPerPage]*set))
@@ -128,7 +130,7 @@ func (c *flashcache) setOf(block int64) *set {
 	if *s == nil {
 		*s = newSet(number * c.setSize * c.blockSize)
 	}
-	return *s
+	return *s, c.setSize - before
 }
 
 func (c *flashcache) read(s *set, p piece) {

@@ -24,7 +24,8 @@ func (x *extents) warm(upcoming []engine.Request) []extent {
 	}
 	known := x.warming.extents[:0]
 	for i := range upcoming {
-		if e, found := x.numbers.Find(upcoming[i].Address / x.size); found {
+		number, _ := divide(upcoming[i].Address, x.size)
+		if e, found := x.numbers.Find(number); found {
 			known = append(known, e)
 		}
 	}
@@ -56,8 +57,8 @@ func (c *flashcache) Warm(upcoming []engine.Request) {
 	w := &c.warming
 	w.sets, w.blocks, w.written = w.sets[:0], w.blocks[:0], w.written[:0]
 	for i := range upcoming {
-		block := upcoming[i].Address / c.blockSize
-		if s := c.setOf(block); len(s.lines) > 0 {
+		block, _ := divide(upcoming[i].Address, c.blockSize)
+		if s, _ := c.setOf(block); len(s.lines) > 0 {
 			w.sets, w.blocks = append(w.sets, s), append(w.blocks, block)
 			if upcoming[i].Write {
 				w.written = append(w.written, s)
@@ -86,5 +87,6 @@ func (c *flashcache) Warm(upcoming []engine.Request) {
 	w.sum = sum
 }
 
-// near returns line i, or any line if i is noLine.
-func (s *set) near(i lineNumber) *line { return &s.lines[max(i, 0)] }
+// near returns line i, or the oldest if i is noLine. A mispredicted branch here
+// would make the next loads wait.
+func (s *set) near(i lineNumber) *line { return &s.lines[i+(s.all.first-noLine)&(i>>31)] }
