@@ -15,6 +15,8 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/rogpeppe/go-internal/robustio"
+
 	"github.com/spingrid/spingrid/results/internal/fault"
 )
 
@@ -129,7 +131,8 @@ func Commit(files ...*File) error {
 		}
 	}
 	for _, f := range files {
-		if err := fault.Do("rename", f.path, func() error { return os.Rename(f.temp.Name(), f.path) }); err != nil {
+		// Windows refuses while a reader has the file open, which robustio waits out.
+		if err := fault.Do("rename", f.path, func() error { return robustio.Rename(f.temp.Name(), f.path) }); err != nil {
 			return f.explain(err)
 		}
 	}
