@@ -110,7 +110,7 @@ func (s *uploadsStream) drawReads() {
 		s.hour++
 		s.beginHour()
 	default:
-		s.reads = append(s.proposals, proposal{at: engine.Never})
+		s.reads = []proposal{{at: engine.Never}}
 	}
 }
 

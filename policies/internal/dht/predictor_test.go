@@ -116,8 +116,9 @@ func TestPredictionBeatsAgeAloneOnOtherFiles(t *testing.T) {
 			mean += z / float64(followed)
 		}
 		for i, z := range future[:followed] {
-			fitted += math.Pow(p.freq(int64(age/time.Hour), uint32(past[i]))-z, 2)
-			ageAlone += math.Pow(mean-z, 2)
+			miss := p.freq(int64(age/time.Hour), uint32(past[i])) - z
+			fitted += miss * miss
+			ageAlone += (mean - z) * (mean - z)
 		}
 		t.Logf("age %v: root mean square error %.0f, against %.0f", age, math.Sqrt(fitted/float64(followed)), math.Sqrt(ageAlone/float64(followed)))
 		if fitted > ageAlone/4 {
