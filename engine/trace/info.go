@@ -64,12 +64,13 @@ type Window struct {
 }
 
 func (c *Counts) add(r *spool.Record) {
-	c.Requests++
+	// Arithmetic, since a branch on the operation is mispredicted half the time.
+	var write int64
 	if r.Write {
-		c.Writes, c.WrittenBytes = c.Writes+1, saturatedSum(c.WrittenBytes, r.Size)
-	} else {
-		c.Reads, c.ReadBytes = c.Reads+1, saturatedSum(c.ReadBytes, r.Size)
+		write = 1
 	}
+	c.Requests, c.Reads, c.Writes = c.Requests+1, c.Reads+1-write, c.Writes+write
+	c.ReadBytes, c.WrittenBytes = saturatedSum(c.ReadBytes, (1-write)*r.Size), saturatedSum(c.WrittenBytes, write*r.Size)
 }
 
 func (s *selection) total() (c Counts) {

@@ -27,7 +27,9 @@ type Input struct {
 	settings *Settings
 	names    *Names
 	sink     Sink
-	batch    []Record
+	// batch[discarded:filled] have yet to reach the sink.
+	batch             []Record
+	discarded, filled int
 	// detected is true if the user did not name the format.
 	detected bool
 }
@@ -41,7 +43,8 @@ func (in *Input) Take(r *Record, kind Kind, fault error) error {
 	if fault != nil {
 		return in.malformed(r.Line, nil, fault)
 	}
-	return in.accept(r, kind)
+	*in.blank(r.Line) = *r
+	return in.accept(kind)
 }
 
 func (in *Input) check(r *Record) (Kind, error) {
@@ -56,20 +59,32 @@ func (in *Input) check(r *Record) (Kind, error) {
 	return Request, nil
 }
 
-func (in *Input) accept(r *Record, kind Kind) error {
-	in.Tallies[kind].Add(r.Line)
+// blank returns the place of the next request, to be filled where it lies.
+func (in *Input) blank(line int64) *Record {
+	if in.batch == nil {
+		in.batch = make([]Record, batchSize)
+	}
+	r := &in.batch[in.filled]
+	*r = Record{}
+	r.Line = line
+	return r
+}
+
+// accept counts the blank record, and keeps it if it is a request.
+func (in *Input) accept(kind Kind) error {
+	in.Tallies[kind].Add(in.batch[in.filled].Line)
 	if kind != Request {
 		return nil
 	}
-	if in.batch = append(in.batch, *r); len(in.batch) < batchSize {
+	if in.filled++; in.filled < batchSize {
 		return nil
 	}
 	return in.flush()
 }
 
 func (in *Input) flush() error {
-	batch := in.batch
-	in.batch = batch[:0]
+	batch := in.batch[in.discarded:in.filled]
+	in.discarded, in.filled = 0, 0
 	if err := in.Context.Err(); err != nil || len(batch) == 0 {
 		return err
 	}
@@ -82,7 +97,7 @@ func (in *Input) restart() {
 		in.Tallies[Event].Count += in.Tallies[kind].Count
 		in.Tallies[kind] = Tally{}
 	}
-	in.batch = in.batch[:0]
+	in.discarded = in.filled
 	if in.sink != nil {
 		in.sink.Restart()
 	}

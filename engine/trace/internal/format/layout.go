@@ -37,6 +37,8 @@ type layout struct {
 
 	// textVolumes are names, not numbers; ragged lines may go on with anything.
 	textVolumes, ragged bool
+	// trailing columns may differ even in a file whose format the user has not named.
+	trailing bool
 	// dated times are Unix times in all published files of the format.
 	dated bool
 	// header is how those files or their manual name the columns, in lower case.
@@ -63,7 +65,7 @@ func (l layout) open(in *Input, s *sample) (*parser, error) {
 // prepare also checks a detected format against what else the file says.
 func (l layout) prepare(in *Input, s *sample) (*parser, *columnParser) {
 	c := l.start(in, s)
-	if !in.detected || l.epoch != 0 {
+	if l.trailing || !in.detected && l.mend == nil {
 		// Columns may have been added or dropped at the end, if in all lines alike.
 		c.fewest = min(l.fields, max(usual(s.data, filled), l.time, l.op, l.offset, l.size, l.volume))
 		c.most = max(c.most, usual(s.data, filled))

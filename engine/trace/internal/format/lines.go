@@ -9,6 +9,8 @@ import (
 // longestLine is far beyond any record, even one of FIU's with a hash for each sector.
 const longestLine = 1 << 20
 
+const usualBuffer = 64 << 10
+
 // lines cuts text at LF, CRLF or a lone CR. Unlike a bufio.Scanner it can show
 // its buffer before it starts, and never offers half a line before an error.
 type lines struct {
@@ -23,7 +25,7 @@ type lines struct {
 }
 
 func newLines(in *Input, r io.Reader) *lines {
-	l := &lines{in: in, r: r, buffer: make([]byte, 32<<10)}
+	l := &lines{in: in, r: r}
 	l.fill()
 	// The first bufferful is the sample, which must reach past a long preamble.
 	for l.err == nil && len(l.rest) < longestLine/4 {
@@ -67,8 +69,11 @@ func (l *lines) fill() {
 			"%s: the line is too long: it has no end after 1 MiB, and starts %s", l.in.Place(l.number+1), quote(l.rest))
 		return
 	}
-	if len(l.rest) > len(l.buffer)/2 {
-		l.buffer = make([]byte, 2*len(l.buffer))
+	// The buffer shrinks again after the sample or a long line, to stay in the processor's cache.
+	if room := max(usualBuffer, 2*len(l.rest)); room > cap(l.buffer) {
+		l.buffer = make([]byte, room)
+	} else {
+		l.buffer = l.buffer[:room]
 	}
 	size := copy(l.buffer, l.rest)
 	// One byte stays free for the line end that the last line may lack.

@@ -28,18 +28,17 @@ func (in *Input) readText(formats []*Format, r io.Reader) error {
 		p.numbers = new(numbers)
 	}
 	rest := newProse(in, s, p.header)
-	var record Record
 	for {
 		line, ok := l.next()
 		if !ok {
 			return l.failure()
 		}
-		record = Record{Line: l.number}
+		record := in.blank(l.number)
 		p.numbers.rounded = false
 		kind, fault := Prose, errNotNumber
 		if l.number != p.header && !isComment(line) {
-			if kind, fault = p.parse(line, &record); fault == nil && kind == Request {
-				kind, fault = in.check(&record)
+			if kind, fault = p.parse(line, record); fault == nil && kind == Request {
+				kind, fault = in.check(record)
 			}
 		}
 		if fault != nil {
@@ -48,7 +47,7 @@ func (in *Input) readText(formats []*Format, r io.Reader) error {
 			if p.numbers.rounded {
 				in.Tallies[Rounded].Add(l.number)
 			}
-			err = in.accept(&record, kind)
+			err = in.accept(kind)
 		}
 		if err != nil {
 			return l.blame(err)

@@ -156,7 +156,8 @@ func (c *collector) Add(batch []format.Record) error {
 		}
 		f.first, f.last, f.previous = min(f.first, at), max(f.last, at), at
 		f.eras.add(r.At, r.Line)
-		c.records[i] = spool.Record{At: at, Key: r.Key, Size: r.Size, Group: r.Volume, Write: r.Write, Named: r.Named}
+		to := &c.records[i]
+		to.At, to.Key, to.Size, to.Group, to.Write, to.Named = at, r.Key, r.Size, r.Volume, r.Write, r.Named
 
 		key := r.Key
 		if r.Named {
