@@ -21,11 +21,20 @@ import (
 //
 // If runs are missing, it publishes the others as incomplete and names them in the
 // error. The Outcome is nil only if nothing was published.
-func Merge(ctx context.Context, shards []string, load Loader, o Options) (outcome *Outcome, err error) {
+func Merge(ctx context.Context, shards []string, load Loader, o Options) (*Outcome, error) {
 	s, origins, err := commonSweep(shards, load)
 	if err != nil {
 		return nil, err
 	}
+	remedy := fmt.Sprintf("Finish the shards and merge again, or run the sweep with -o %s to simulate the rest there", o.Dir)
+	if unfinished := unfinishedShards(origins); unfinished != "" {
+		remedy = fmt.Sprintf("Absent or unfinished shards: %s.\n%s", unfinished, remedy)
+	}
+	return mergeShards(ctx, s, shards, origins, remedy, o)
+}
+
+// mergeShards ends its list of missing runs, if there are any, with remedy.
+func mergeShards(ctx context.Context, s *sweep.Sweep, shards []string, origins []*origin, remedy string, o Options) (outcome *Outcome, err error) {
 	o.Shard, o.Reuse = Shard{}, nil
 	e, err := newExecution(ctx, s, o)
 	if err != nil {
@@ -50,7 +59,7 @@ func Merge(ctx context.Context, shards []string, load Loader, o Options) (outcom
 		return nil, err
 	}
 	if outcome, err = e.publish(ctx, len(missing) == 0); err == nil && len(missing) > 0 {
-		err = e.missingError(missing, origins)
+		err = e.missingError(missing, remedy)
 	}
 	return outcome, err
 }
@@ -152,7 +161,12 @@ func (e *execution) importFailures(ctx context.Context, shard *origin) error {
 // mostNamed is how many missing runs, or shards, an error names.
 const mostNamed = 20
 
-func (e *execution) missingError(missing []layout.Run, origins []*origin) error {
+// missingRuns ends a merge that has otherwise done all its work.
+type missingRuns string
+
+func (m missingRuns) Error() string { return string(m) }
+
+func (e *execution) missingError(missing []layout.Run, remedy string) error {
 	var text strings.Builder
 	fmt.Fprintf(&text, "the shards lack %d of the %d runs", len(missing), e.tally.runs)
 	if e.sweep.Precision != nil {
@@ -166,11 +180,7 @@ func (e *execution) missingError(missing []layout.Run, origins []*origin) error 
 	if len(missing) > mostNamed {
 		fmt.Fprintf(&text, "  and %d more\n", len(missing)-mostNamed)
 	}
-	if unfinished := unfinishedShards(origins); unfinished != "" {
-		fmt.Fprintf(&text, "Absent or unfinished shards: %s.\n", unfinished)
-	}
-	fmt.Fprintf(&text, "Finish the shards and merge again, or run the sweep with -o %s to simulate the rest there", e.Dir)
-	return errors.New(text.String())
+	return missingRuns(text.String() + remedy)
 }
 
 // unfinishedShards goes by the number of shards that the last folder gives.

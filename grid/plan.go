@@ -5,6 +5,7 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/spingrid/spingrid/grid/sweep"
@@ -34,7 +35,7 @@ type SystemForecast struct {
 // about a second at most. It creates nothing.
 func Plan(ctx context.Context, s *sweep.Sweep, o Options) (f *Forecast, err error) {
 	if _, err := os.Stat(o.Dir); !errors.Is(err, fs.ErrNotExist) {
-		o.Reuse = append([]string{o.Dir}, o.Reuse...)
+		o.Reuse = slices.Concat([]string{o.Dir}, o.Reuse, ungatheredStores(o.Dir))
 	}
 	e, err := newExecution(ctx, s, o)
 	if err != nil {

@@ -17,7 +17,7 @@ import (
 // If ctx ends, Run publishes what is finished, and returns within two seconds with
 // ctx's error. The Outcome is nil only if nothing was published.
 func Run(ctx context.Context, s *sweep.Sweep, o Options) (outcome *Outcome, err error) {
-	o.Reuse = without(o.Reuse, o.Dir)
+	o.Reuse = append(without(o.Reuse, o.Dir), ungatheredStores(o.Dir)...)
 	e, err := newExecution(ctx, s, o)
 	if err != nil {
 		return nil, err

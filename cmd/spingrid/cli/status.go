@@ -9,6 +9,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/spingrid/spingrid/grid"
 	"github.com/spingrid/spingrid/results"
 )
 
@@ -19,21 +20,30 @@ func newStatusCommand(a *app) *cobra.Command {
 		Use:   "status DIR",
 		Short: "Show how far the sweep in a results folder has come",
 		Long: `Shows whether the sweep in a results folder is running, stopped, incomplete or
-complete, and how many runs are finished. It only reads, and is safe during a sweep.`,
+complete, and how many runs are finished. It only reads, and is safe during a sweep.
+For a sweep that was submitted to Slurm, it also shows the jobs.`,
 		Example:           "  spingrid status out/raposda-vs-maid\n  spingrid status out/raposda-vs-maid --json",
 		Args:              cobra.ExactArgs(1),
 		ValidArgsFunction: completeFolders,
 	}
 	asJSON := cmd.Flags().Bool("json", false, "print JSON")
-	cmd.RunE = func(_ *cobra.Command, args []string) error {
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		status, err := readStatus(args[0])
+		if err == nil {
+			err = a.addSubmission(cmd.Context(), args[0], status)
+		}
 		if err != nil {
 			return markRefusal(err)
 		}
 		if *asJSON {
 			return a.printJSON(status)
 		}
-		a.printStatus(args[0], status)
+		if !status.inJobs {
+			a.printStatus(args[0], status)
+		}
+		if status.Slurm != nil {
+			a.printSubmission(args[0], status)
+		}
 		return nil
 	}
 	return cmd
@@ -56,6 +66,9 @@ type folderStatus struct {
 	Finished int     `json:"finished"`
 	Failed   int     `json:"failed"`
 	Left     float64 `json:"left_s,omitempty"`
+	// Slurm is the latest submission, and inJobs whether the fields above come from it.
+	Slurm  *grid.Submission `json:"slurm,omitempty"`
+	inJobs bool
 
 	progress results.Progress
 	// manifest is nil before the first tables.
@@ -98,7 +111,10 @@ func readStatus(dir string) (*folderStatus, error) {
 
 func (a *app) printStatus(dir string, s *folderStatus) {
 	counts := finishedText(&results.Manifest{Runs: s.Runs, Finished: s.Finished, Failed: s.Failed, Shard: s.Shard})
-	const goOn = "To go on, run the sweep again; it does only what is missing."
+	goOn := "To go on, run the sweep again; it does only what is missing."
+	if s.Slurm != nil {
+		goOn = "To go on, submit or run the sweep again; it does only what is missing."
+	}
 	switch {
 	case s.State == stateEmpty:
 		fmt.Fprintf(a.stdout, "%s: empty; no sweep has written results here\n", dir)
