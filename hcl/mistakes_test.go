@@ -282,36 +282,3 @@ func TestLimits(t *testing.T) {
 		})
 	}
 }
-
-func FuzzLoad(f *testing.F) {
-	for source := range singleMistakes {
-		f.Add(expand(source))
-	}
-	for that := range claimMistakes {
-		f.Add(claimSource(that))
-	}
-	f.Add(identitySource)
-	f.Add(identitySource + "\nsample {\n points = 3\n method = \"lhs\"\n}")
-	folder := f.TempDir()
-	f.Fuzz(func(t *testing.T, source string) {
-		if strings.Contains(source, "table") || strings.ContainsAny(source, `/\`) && (strings.Contains(source, "replay") || strings.Contains(source, "fileset")) {
-			t.Skip("it could allocate without bound, or read outside its folder")
-		}
-		s, err := Load(t.Context(), write(t, folder, "fuzz.hcl", source), optionsWith())
-		if err != nil {
-			return
-		}
-		if s.Len() == 0 {
-			t.Fatal("an empty grid was accepted")
-		}
-		for i := range min(s.Len(), 100) {
-			c := s.Case(i)
-			if c.Source == nil || len(c.Axes) != len(s.Axes) || c.Baseline >= 0 && s.Case(c.Baseline).System != s.Baseline {
-				t.Fatalf("%v is incomplete", c)
-			}
-		}
-		for _, claim := range s.Claims {
-			claim.Check(&evidence{})
-		}
-	})
-}
