@@ -10,6 +10,7 @@ import (
 	"os/exec"
 	"os/user"
 	"path/filepath"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -79,7 +80,7 @@ func startCluster(t *testing.T) *cluster {
 	c.must(err)
 	for _, variable := range os.Environ() {
 		name, _, _ := strings.Cut(variable, "=")
-		if prefix, _, _ := strings.Cut(name, "_"); strings.Contains(" SLURM SBATCH SQUEUE SCANCEL SINFO ", " "+prefix+" ") {
+		if prefix, _, _ := strings.Cut(name, "_"); slices.Contains([]string{"SLURM", "SBATCH", "SQUEUE", "SCANCEL", "SINFO"}, prefix) {
 			t.Setenv(name, "")
 			c.must(os.Unsetenv(name))
 		}

@@ -38,8 +38,8 @@ func TestExternalSlurmResubmitsACancelledTask(t *testing.T) {
 
 	d.must(os.Remove(hold))
 	d.write("sweep.hcl", probeSweep)
-	wider := append(submit, "--var", "n=13", "--tasks", "2", "--wait", "--", "--cpus-per-task", "3", "--mem=900M", "--array=%1")
-	d.wantText(d.call(0, "14 of 14 runs finished", wider...), "4 of 14 runs to do", "claim saves: holds")
+	submit = append(submit, "--var", "n=13", "--tasks", "2", "--wait", "--", "--cpus-per-task", "3", "--mem=900M", "--array=%1")
+	d.wantText(d.call(0, "14 of 14 runs finished", submit...), "4 of 14 runs to do", "claim saves: holds")
 	d.wantProbesRun(4)
 	d.wantText(d.read(filepath.Join(d.status(dir).Slurm.Folder, "task-1.log")), "3 at a time")
 	d.wantTablesOfRun(dir, append(variables, "--var", "n=13")...)

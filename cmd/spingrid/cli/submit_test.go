@@ -281,6 +281,22 @@ func TestSubmitStaysWithinTheArrayLimits(t *testing.T) {
 	}
 }
 
+func TestStatusOfALargeArrayIsShort(t *testing.T) {
+	m := newMockSlurm(t, "work")
+	m.call(0, "in 60 tasks", "submit", "sweep.hcl", "--var", "n=59", "--tasks", "60")
+	queue := "101_1|TIMEOUT|TimeLimit\n101_2|RUNNING|None\n102|PENDING|Dependency\n"
+	for task := 3; task <= 60; task++ {
+		queue += fmt.Sprintf("101_%d|PENDING|Resources\n", task)
+	}
+	m.set("queue", queue)
+	if text := m.call(0, "58 pending (Resources), 1 running, 1 timeout", "status", "out/sweep"); strings.Count(text, "101_") != 2 {
+		t.Errorf("want only the two tasks that have started in\n%s", text)
+	}
+	if tasks := m.status("out/sweep").Slurm.Tasks; len(tasks) != 60 {
+		t.Errorf("--json lists %d tasks", len(tasks))
+	}
+}
+
 func TestSubmitRefusesBeforeItSends(t *testing.T) {
 	m := newMockSlurm(t, "work")
 	m.call(statusBadInput, "sweep.hcl:", "submit", "sweep.hcl", "--var", "trace=absent.csv")
