@@ -50,6 +50,10 @@ func mergeShards(ctx context.Context, s *sweep.Sweep, shards []string, origins [
 		}
 	}
 	for _, origin := range origins {
+		if first := origins[0]; !maps.Equal(origin.manifest.Variables, first.manifest.Variables) {
+			e.warn(fmt.Sprintf("%s was run with %s, which gives the same runs; the claims and the manifest go by %s, with %s",
+				origin.dir, variablesOf(origin.manifest), first.dir, variablesOf(first.manifest)))
+		}
 		if err := e.importFailures(ctx, origin); err != nil {
 			return nil, err
 		}

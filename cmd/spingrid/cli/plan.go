@@ -68,7 +68,7 @@ func (a *app) printPlan(s *sweep.Sweep, o grid.Options, f *grid.Forecast) error 
 	if f.Time > 0 {
 		fmt.Fprintf(a.stdout, "Estimated time: %s with -j %d, on cores like this machine's.\n", roughTime(f.Time), f.Workers)
 	} else if toDo > 0 {
-		fmt.Fprintln(a.stdout, "There is no estimate of the time: every run that was tried for it failed.")
+		fmt.Fprintln(a.stdout, "There is no estimate of the time: the runs that were tried failed, or take long to set up.")
 	}
 	if s.Precision != nil && toDo > 0 {
 		fmt.Fprintf(a.stdout, "The precision block may add more, up to %d repeats of each point.\n", s.Precision.MaxRepeats)

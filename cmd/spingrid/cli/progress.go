@@ -5,6 +5,7 @@ import (
 	"io"
 	"os"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -78,20 +79,28 @@ func (v *progressView) draw(p grid.Progress) {
 			progressbar.OptionSetPredictTime(false), progressbar.OptionSetElapsedTime(false),
 			progressbar.OptionShowDescriptionAtLineEnd())
 	}
-	text := progressText(p)
 	// A line that wraps cannot be drawn over.
-	if columns, _, err := term.GetSize(int(v.terminal.Fd())); err == nil && columns > 0 {
-		text = text[:min(len(text), max(0, columns-barMargin))]
+	text := progressText(p)
+	for room := v.columns() - barMargin; len(text) > max(room, 0); {
+		text = text[:max(0, strings.LastIndex(text, ", "))]
 	}
 	// A full bar would refuse further changes, and precision can add runs.
 	_ = v.bar.Set(min(int(p.Share*barSteps), barSteps-1))
 	v.bar.Describe(text)
 }
 
+func (v *progressView) columns() int {
+	if columns, _, err := term.GetSize(int(v.terminal.Fd())); err == nil && columns > 0 {
+		return columns
+	}
+	return 80
+}
+
 // clear takes the bar off the screen. The next progress draws it again.
 func (v *progressView) clear() {
 	if v.bar != nil {
-		_ = v.bar.Clear()
+		// The whole line, since the terminal may have echoed a ^C after the bar.
+		fmt.Fprint(v.w, "\r", strings.Repeat(" ", v.columns()-1), "\r")
 		v.bar = nil
 	}
 }

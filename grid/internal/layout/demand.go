@@ -68,9 +68,10 @@ func (d *Demand) Repeats(index int) int { return int(d.repeats[index]) }
 // Len is the number of runs in demand.
 func (d *Demand) Len() (runs int) {
 	for i, repeats := range d.repeats {
-		for repeat := range int(repeats) {
-			if d.owns(i, repeat) {
-				runs++
+		runs += int(repeats)
+		for repeat := 0; d.division != nil && repeat < int(repeats); repeat++ {
+			if !d.owns(i, repeat) {
+				runs--
 			}
 		}
 	}

@@ -14,8 +14,10 @@ import (
 const (
 	trials     = 8
 	trialLimit = 100 * time.Millisecond
-	// No further trial starts after estimateLimit. A slow set-up can take longer.
+	// No further trial starts after estimateLimit, and one that is still setting up
+	// at setUpLimit is given up.
 	estimateLimit = time.Second
+	setUpLimit    = 5 * time.Second
 )
 
 // Estimate times the start of a few runs and scales up to the whole schedule. It
@@ -24,6 +26,8 @@ func (p *Pool) Estimate(ctx context.Context, schedule []layout.Run) time.Duratio
 	if len(schedule) == 0 {
 		return 0
 	}
+	ctx, cancel := context.WithTimeout(ctx, setUpLimit)
+	defer cancel()
 	total, started := float64(p.Layout.Work(schedule...)), time.Now()
 	var secondsPerWork, longest, timed float64
 	tried := map[layout.Run]float64{}
