@@ -66,7 +66,7 @@ func (a *app) reloader(ctx context.Context, o hcl.Options) grid.Loader {
 	return func(path string, recipe *sweep.Recipe) (*sweep.Sweep, error) {
 		o.Catalog, o.Recipe = a.catalog, recipe
 		s, err := hcl.Load(ctx, path, o)
-		return s, badInput(err)
+		return s, loadError(err)
 	}
 }
 
