@@ -44,7 +44,7 @@ func newExecution(ctx context.Context, s *sweep.Sweep, o Options) (*execution, e
 	if err != nil {
 		return nil, err
 	}
-	if e.ledger, err = newLedger(s, o.Reuse...); err != nil {
+	if e.ledger, err = newLedger(ctx, s, o.Reuse...); err != nil {
 		return nil, err
 	}
 	e.demand = l.Demand(e.ledger, o.Shard.Index-1, o.Shard.Count, analysis.Interval)
@@ -53,8 +53,8 @@ func newExecution(ctx context.Context, s *sweep.Sweep, o Options) (*execution, e
 }
 
 // open takes the folder that finished runs go to.
-func (e *execution) open(dir string) (err error) {
-	if e.ledger.own, err = results.Open(dir); err == nil {
+func (e *execution) open(ctx context.Context, dir string) (err error) {
+	if e.ledger.own, err = readFolder(ctx, results.Open, dir); err == nil {
 		e.warn(e.ledger.own.Warnings()...)
 	}
 	return err

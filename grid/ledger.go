@@ -1,7 +1,9 @@
 package grid
 
 import (
+	"context"
 	"errors"
+	"fmt"
 	"iter"
 	"os"
 
@@ -20,16 +22,54 @@ type ledger struct {
 }
 
 // newLedger inspects the other folders.
-func newLedger(s *sweep.Sweep, others ...string) (*ledger, error) {
+func newLedger(ctx context.Context, s *sweep.Sweep, others ...string) (*ledger, error) {
 	l := &ledger{record: s.Record, failures: map[sweep.RunID]string{}}
 	for _, dir := range others {
-		folder, err := results.Inspect(dir)
+		folder, err := readFolder(ctx, results.Inspect, dir)
 		if err != nil {
 			return nil, errors.Join(err, l.close())
 		}
 		l.others = append(l.others, folder)
 	}
 	return l, nil
+}
+
+// readFolder opens a folder and reads its store, which takes seconds if that is
+// large. If ctx ends first, the folder is closed whenever it arrives.
+func readFolder(ctx context.Context, open func(string) (*results.Folder, error), dir string) (*results.Folder, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	var folder *results.Folder
+	opened := make(chan error)
+	go func() {
+		var err error
+		defer func() {
+			if cause := recover(); cause != nil {
+				err = fmt.Errorf("internal error while reading %s: %v", dir, cause)
+			}
+			select {
+			case opened <- err:
+			case <-ctx.Done():
+				if folder != nil {
+					_ = folder.Close()
+				}
+			}
+		}()
+		if folder, err = open(dir); err == nil {
+			// An inspected store is read when something first needs it.
+			folder.Warnings()
+		}
+	}()
+	select {
+	case err := <-opened:
+		if err != nil {
+			return nil, err
+		}
+		return folder, nil
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
 }
 
 func (l *ledger) close() (err error) {

@@ -41,11 +41,11 @@ func mergeShards(ctx context.Context, s *sweep.Sweep, shards []string, origins [
 		return nil, err
 	}
 	defer e.close(&err)
-	if err := e.open(o.Dir); err != nil {
+	if err := e.open(ctx, o.Dir); err != nil {
 		return nil, err
 	}
 	for _, dir := range without(shards, o.Dir) {
-		if err := cmp.Or(ctx.Err(), e.importRuns(dir)); err != nil {
+		if err := e.importRuns(ctx, dir); err != nil {
 			return nil, err
 		}
 	}
@@ -128,8 +128,8 @@ func variablesOf(m *results.Manifest) string {
 	return cmp.Or(strings.Join(given, " "), "no --var")
 }
 
-func (e *execution) importRuns(dir string) (err error) {
-	shard, err := results.Inspect(dir)
+func (e *execution) importRuns(ctx context.Context, dir string) (err error) {
+	shard, err := readFolder(ctx, results.Inspect, dir)
 	if err != nil {
 		return err
 	}
@@ -139,7 +139,7 @@ func (e *execution) importRuns(dir string) (err error) {
 		e.warn(dir + " is still running; only the runs that it has finished are merged")
 	}
 	// Import refuses only a folder without a store, whose runs then count as missing.
-	if err = e.ledger.own.Import(shard); errors.Is(err, results.ErrRefused) {
+	if err = e.ledger.own.Import(ctx, shard); errors.Is(err, results.ErrRefused) {
 		e.warn(err.Error())
 		return nil
 	}

@@ -23,7 +23,7 @@ func Run(ctx context.Context, s *sweep.Sweep, o Options) (outcome *Outcome, err 
 		return nil, err
 	}
 	defer e.close(&err)
-	if err := e.open(o.Dir); err != nil {
+	if err := e.open(ctx, o.Dir); err != nil {
 		return nil, err
 	}
 	missing, err := e.survey(ctx)

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/spingrid/spingrid/engine"
 	"github.com/spingrid/spingrid/grid/sweep"
@@ -168,6 +169,29 @@ func TestAnInterruptionPublishesWhatIsFinished(t *testing.T) {
 	l.run(s, Options{Dir: dir})
 	l.wantSimulated(3, "going on")
 	l.wantSameTables(dir, want, "after going on")
+}
+
+func TestAnInterruptionDoesNotWaitForASlowStore(t *testing.T) {
+	ctx, interrupt := context.WithCancel(t.Context())
+	dir, returned, arrived := t.TempDir(), make(chan struct{}), make(chan struct{})
+	_, err := readFolder(ctx, func(dir string) (*results.Folder, error) {
+		defer close(arrived)
+		interrupt()
+		<-returned
+		return results.Open(dir)
+	}, dir)
+	close(returned)
+	if !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
+	}
+	<-arrived
+	for range 1000 {
+		if folder, err := results.Open(dir); err == nil && folder.Close() == nil {
+			return
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
+	t.Error("the folder that came too late stayed locked")
 }
 
 func TestPlanCreatesNothing(t *testing.T) {

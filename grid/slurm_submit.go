@@ -280,12 +280,12 @@ func (s *sender) gather(ctx context.Context, earlier []submission) (err error) {
 		return err
 	}
 	defer e.close(&err)
-	if err := e.open(s.Dir); err != nil {
+	if err := e.open(ctx, s.Dir); err != nil {
 		return err
 	}
 	for _, sub := range earlier {
 		for _, store := range sub.stores() {
-			if err := cmp.Or(ctx.Err(), e.importRuns(store)); err != nil {
+			if err := e.importRuns(ctx, store); err != nil {
 				return err
 			}
 		}

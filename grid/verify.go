@@ -53,7 +53,7 @@ func Verify(ctx context.Context, load Loader, sample int, o Options) (v *Verific
 	}
 	defer os.RemoveAll(scratch) //nolint:errcheck // The system clears its temporary folder.
 	defer e.close(&err)
-	if err := e.open(scratch); err != nil {
+	if err := e.open(ctx, scratch); err != nil {
 		return nil, err
 	}
 

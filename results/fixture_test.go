@@ -92,7 +92,7 @@ func TestFormat1CanBeInspectedResumedAndMerged(t *testing.T) {
 	files, dir := tree(t, format1), t.TempDir()
 	writeTree(t, dir, files)
 	inspected, resumed, merged := must(Inspect(format1)), open(t, dir), open(t, t.TempDir())
-	check(t, errors.Join(merged.Import(inspected), resumed.Import(inspected)))
+	check(t, errors.Join(merged.Import(t.Context(), inspected), resumed.Import(t.Context(), inspected)))
 	for _, f := range []*Folder{inspected, resumed, merged} {
 		expectStoreOfFormat1(t, f)
 		if f.Has(sweep.RunID{}, sweep.Record{}) {

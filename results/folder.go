@@ -1,6 +1,7 @@
 package results
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -162,7 +163,7 @@ func (e *Entry) Commit(result *engine.Result, took time.Duration) error {
 
 // Import copies every run of another folder that f lacks. Where the two hold
 // different results for one run, f keeps its own and the error names the run.
-func (f *Folder) Import(from *Folder) error {
+func (f *Folder) Import(ctx context.Context, from *Folder) error {
 	const named = 10
 	if err := from.checkHasStore(); err != nil {
 		return err
@@ -174,6 +175,9 @@ func (f *Folder) Import(from *Folder) error {
 	var conflicts []error
 	count := 0
 	for _, id := range ids {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		if err := f.ImportRun(from, id); errors.As(err, new(*store.ConflictError)) {
 			if count++; count <= named {
 				conflicts = append(conflicts, err)

@@ -184,13 +184,13 @@ func TestImportNamesConflictsAndCopiesTheRest(t *testing.T) {
 	ours, theirs := newMadeUp(2, sweep.Record{Timeline: true}), newMadeUp(3, sweep.Record{Timeline: true})
 	theirs.intervals++
 	f, from := open(t, ours.executed(t)), open(t, theirs.executed(t))
-	err := f.Import(from)
+	err := f.Import(t.Context(), from)
 	expectError(t, err, ours.Case(0).RunID(0).String()+" has two different results: the timelines differ")
 	expectError(t, err, "and so have 2 more runs")
 	if !f.Has(theirs.Case(8).RunID(1), theirs.Record) {
 		t.Error("a run without a conflict was not copied")
 	}
-	expectRefusal(t, f.Import(must(Inspect(t.TempDir()))), "holds no stored runs")
+	expectRefusal(t, f.Import(t.Context(), must(Inspect(t.TempDir()))), "holds no stored runs")
 }
 
 func TestTheManifestComesBackAndNamesNoUser(t *testing.T) {

@@ -91,7 +91,7 @@ func TestBytesDoNotDependOnHowTheStoreWasFilled(t *testing.T) {
 			})
 		}
 		workers.Wait()
-		check(t, f.Import(shard))
+		check(t, f.Import(t.Context(), shard))
 	}
 	check(t, f.Publish(t.Context(), m.Sweep, m.rows(), &Manifest{Complete: true}))
 	if got := published(t, dir); !maps.Equal(got, want) {
