@@ -53,7 +53,8 @@ func (d *Data) Values(metric string, selection map[string]any) ([]float64, error
 // SetClaims replaces the verdicts that the report shows, which are otherwise the manifest's.
 func (d *Data) SetClaims(verdicts []sweep.Verdict) { d.study.Manifest.Claims = verdicts }
 
-// Warnings says what a reader of the means should know, a line each.
+// Warnings says what a reader of the means should know, a line each, beyond the
+// notes of the manifest.
 func (d *Data) Warnings() []string {
 	warnings, err := d.study.Warnings(d.study.Cases)
 	if err != nil {

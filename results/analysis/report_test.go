@@ -109,7 +109,7 @@ func TestClaimsAndUsersTextInThePage(t *testing.T) {
 			t.Errorf("the page has %s", element)
 		}
 	}
-	contains(t, html.UnescapeString(tag.ReplaceAllString(page, "|")), "|"+markup+"|", "<i>made up</i>", "|Gizmo bytes (MB)|", "4 of 8 runs failed",
+	contains(t, html.UnescapeString(tag.ReplaceAllString(page, "|")), "|"+markup+".|", "<i>made up</i>", "|Gizmo bytes (MB)|", "4 of 8 runs failed",
 		"|a|holds|0.25 > 0.07|", "|b|does not hold|", "|c|does not hold, as expected|", "|d|holds, against expectation|", "|e|cannot be decided|no run matches|")
 
 	files, err := filepath.Glob(filepath.Join(dir, "figures", "*"))

@@ -58,7 +58,7 @@ func (d *Data) WriteSummary(w io.Writer, o SummaryOptions) (warnings []string, e
 	default:
 		err = summary.Means(s, cases, metrics).WriteText(w)
 	}
-	return printable(warnings), err
+	return printable(append(warnings, s.Manifest.Notes...)), err
 }
 
 // briefRows is about what a terminal shows at once.

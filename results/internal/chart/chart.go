@@ -66,6 +66,9 @@ type Panel struct {
 	Heat [][]float64
 }
 
+// crowded dots are drawn small, and without their intervals.
+func (s Series) crowded() bool { return s.Kind == Dots && len(s.Points) > 60 }
+
 func (p Panel) levels() []Series {
 	return slices.DeleteFunc(slices.Clone(p.Series), func(s Series) bool { return s.Kind != Level || len(s.Points) == 0 })
 }
@@ -100,6 +103,7 @@ type Series struct {
 }
 
 // Point is a value, with an interval of ±Margin if that is positive. A NaN Y is a gap.
+// An interval far wider than the spread of the values runs off the panel.
 type Point struct{ X, Y, Margin float64 }
 
 func (p Point) margin() float64 {

@@ -69,52 +69,6 @@ func (f *Figure) draw() *drawing {
 
 func (l *layout) title(p Panel) string { return wrap(p.Title, smallSize, l.area.X) }
 
-func (l *layout) fitScales() {
-	xs, ys, means := noExtent(), noExtent(), noExtent()
-	yAxis, xRoom, yRoom, levels := l.Y, 0.0, 0.06, 0
-	for _, panel := range l.Panels {
-		stacked := map[float64]float64{}
-		levels = max(levels, len(panel.levels()))
-		for _, series := range panel.Series {
-			yAxis.Zero = yAxis.Zero || series.Kind == Bars || series.Kind == Stack
-			if series.Kind != Level && (series.Kind != Curve || len(series.Points) <= fewPoints) {
-				xRoom = 0.06
-			}
-			for _, p := range series.Points {
-				if series.Kind == Stack && finite(p.Y) {
-					stacked[p.X] += p.Y
-					p.Y = stacked[p.X]
-				}
-				if series.Kind != Level && (!l.X.Log || p.X > 0) {
-					xs.include(p.X)
-				}
-				means.include(p.Y)
-				for _, y := range []float64{p.Y - p.margin(), p.Y, p.Y + p.margin()} {
-					if y > 0 || !l.Y.Log {
-						ys.include(y)
-					}
-				}
-			}
-		}
-	}
-	if l.Y.Unsigned && means.low >= 0 {
-		ys.low = max(ys.low, 0)
-	}
-	if l.Y.Log {
-		ys.low = max(ys.low, means.low/3) // An interval that nearly reaches zero would take all the room.
-	}
-	l.x, l.y = newScale(l.X, xs, xRoom), newScale(yAxis, ys, yRoom)
-	l.x.high = l.x.value(1 / (1 - levelRoom*float64(min(levels, mostLevels))))
-	if !l.y.categories && !l.Y.Log && ys.low >= 0 {
-		l.y.low = max(l.y.low, 0)
-	}
-	l.across, l.up = l.x, l.y
-	if l.Horizontal {
-		l.across, l.up = l.y, l.x
-		l.x.low, l.x.high = l.x.high, l.x.low // so that it reads from the top
-	}
-}
-
 func (l *layout) fitPanels() {
 	n := max(len(l.Panels), 1)
 	l.columns = min(n, 3)

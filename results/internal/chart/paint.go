@@ -186,7 +186,7 @@ func (p *painter) curve(s Series, nth int) {
 }
 
 func (p *painter) dots(s Series, shift float64) {
-	crowd, faint := len(s.Points) > 60, s.Style
+	crowd, faint := s.crowded(), s.Style
 	faint.colour.A = 0xb0
 	// A marker that would land on another of its series adds only bytes.
 	covered := map[[2]int]bool{}
@@ -215,8 +215,15 @@ func (p *painter) errorBar(point Point, style Style) {
 	if p.Horizontal {
 		serif = vg.Point{Y: 2}
 	}
-	p.c.StrokeLines(draw.LineStyle{Color: style.colour, Width: thinLine},
-		[]vg.Point{low, high}, []vg.Point{low.Sub(serif), low.Add(serif)}, []vg.Point{high.Sub(serif), high.Add(serif)})
+	lines := [][]vg.Point{{low, high}}
+	// An end that was cut off gets no serif.
+	if point.Y-point.margin() >= p.y.low {
+		lines = append(lines, []vg.Point{low.Sub(serif), low.Add(serif)})
+	}
+	if point.Y+point.margin() <= p.y.high {
+		lines = append(lines, []vg.Point{high.Sub(serif), high.Add(serif)})
+	}
+	p.c.StrokeLines(draw.LineStyle{Color: style.colour, Width: thinLine}, lines...)
 }
 
 func (p *painter) bars(s Series, shift, width float64) {

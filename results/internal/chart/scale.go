@@ -55,7 +55,7 @@ func (s *scale) clamp(x float64) float64 {
 }
 
 // newScale leaves a share of the data's range free at each end.
-func newScale(axis Axis, data extent, room float64) *scale {
+func newScale(axis Axis, data extent, free float64) *scale {
 	s := &scale{label: axis.Label, log: axis.Log, ticks: axis.Ticks}
 	if n := len(axis.Categories); n > 0 {
 		s.extent, s.log, s.categories, s.ticks = extent{-0.5, float64(n) - 0.5}, false, true, nil
@@ -77,10 +77,10 @@ func newScale(axis Axis, data extent, room float64) *scale {
 		data = extent{data.low - size/100, data.high + size/100}
 	}
 	if s.log {
-		factor := math.Pow(data.high/data.low, room)
+		factor := math.Pow(data.high/data.low, free)
 		s.extent = extent{data.low / factor, data.high * factor}
 	} else {
-		pad := (data.high - data.low) * room
+		pad := (data.high - data.low) * free
 		s.extent = extent{data.low - pad, data.high + pad}
 	}
 	switch {

@@ -39,11 +39,16 @@ func Arrow(ctx context.Context, w io.Writer, path string) error {
 	}
 	batch := array.NewRecordBuilder(memory.DefaultAllocator, schema)
 	defer batch.Release()
+	// Labels repeat for many rows, and need not be allocated for each.
+	values, boxed := make([]parquetfile.Value, schema.NumFields()), make([]any, schema.NumFields())
 	for more := true; more && err == nil; {
 		rows := 0
 		for ; rows < batchRows && source.Next(); rows++ {
 			for i, value := range source.Row() {
-				appendValue(batch.Field(i), value.Any())
+				if value != values[i] {
+					values[i], boxed[i] = value, value.Any()
+				}
+				appendValue(batch.Field(i), boxed[i])
 			}
 		}
 		if more = rows == batchRows; rows > 0 {

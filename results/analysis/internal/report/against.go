@@ -44,7 +44,11 @@ func (sc *scope) against(m study.Metric, axis *study.Axis) *Plate {
 	}
 	p.Wide = d.ruler.kind == chart.Bars && len(d.ruler.Categories)*len(blocks) > 30
 
-	p.Caption = sentences(sc.meaning(m), intervals(cases), sc.averaged(d.joined, shown...), sc.held(), d.remarks(len(levels)), sc.overloads(cases))
+	means := "Means over the repeats"
+	if d.joined != nil {
+		means = intervals(d.joined)
+	}
+	p.Caption = sentences(sc.meaning(m), means, sc.averaged(d.joined, shown...), sc.held(), d.remarks(len(levels)), sc.overloads(cases))
 	return p.finish(m)
 }
 
@@ -118,7 +122,7 @@ func (d *curves) draw(block []*study.Case, dots int) chart.Series {
 		series := d.series(block[0], chart.Dots)
 		for _, c := range kept {
 			if x, ok := d.ruler.places[c.Levels[axis.Index]]; ok {
-				series.Points = append(series.Points, point(x, s.Estimate(d.metric.Name, c)))
+				series.Points = append(series.Points, chart.Point{X: x, Y: s.Estimate(d.metric.Name, c).Mean})
 			}
 		}
 		return series
@@ -157,7 +161,7 @@ func (d *curves) remarks(levels int) string {
 		remarks = append(remarks, "Points of "+study.List(d.incomplete, "and", 6)+" that lack some value of "+name+" are left out")
 	}
 	if d.scattered != nil {
-		remarks = append(remarks, "The grid of "+study.List(d.scattered, "and", 6)+" has gaps, so each marker is one point of it, with the other axes free")
+		remarks = append(remarks, "The grid of "+study.List(d.scattered, "and", 6)+" has gaps, so each marker is one point of it, with the other axes free and no interval")
 	}
 	if d.thinned {
 		remarks = append(remarks, "A random share of the points is drawn")

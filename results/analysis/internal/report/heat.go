@@ -79,7 +79,7 @@ func (sc *scope) heatMap(m study.Metric, x, y *study.Axis) *Plate {
 	// A sample fills only as many cells as it has points.
 	most := mostCells
 	if len(x.LevelsIn(cases))*len(y.LevelsIn(cases)) > 2*len(cases)/len(blocks) {
-		most = min(most, max(4, int(math.Sqrt(float64(len(cases)/len(blocks))/2))))
+		most = min(most, max(4, int(math.Sqrt(float64(len(cases)/len(blocks))/4))))
 	}
 	across, up := newBins(x, cases, most), newBins(y, cases, most)
 

@@ -182,9 +182,6 @@ func provenance(m *results.Manifest) (rows [][2]string) {
 	for _, name := range slices.Sorted(maps.Keys(m.Tables)) {
 		add("Table", "%s.parquet, %s, SHA-256 %s", name, study.Count(int(m.Tables[name].Rows), "row"), m.Tables[name].SHA256)
 	}
-	for _, note := range m.Notes {
-		add("Note", "%s", note)
-	}
 	return rows
 }
 

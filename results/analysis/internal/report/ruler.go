@@ -2,6 +2,8 @@ package report
 
 import (
 	"math"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spingrid/spingrid/results/analysis/internal/study"
@@ -47,8 +49,11 @@ func newRuler(axis *study.Axis, levels []int32) ruler {
 		r.Label += " (" + unit.Symbol + ")"
 	}
 	for i, level := range levels {
-		if r.places[level] = numbers[i] / unit.Size; len(levels) <= mostTyped {
-			r.Ticks = append(r.Ticks, chart.Tick{At: numbers[i], Label: axis.Levels[level].Text()})
+		r.places[level] = numbers[i] / unit.Size
+	}
+	if len(levels) <= mostTyped {
+		for i, name := range names(axis, levels) {
+			r.Ticks = append(r.Ticks, chart.Tick{At: numbers[i], Label: name})
 		}
 	}
 	return r
@@ -77,6 +82,9 @@ func names(axis *study.Axis, levels []int32) []string {
 	for i, level := range levels {
 		texts[i] = axis.Levels[level].Text()
 	}
+	if axis.Numeric && axis.Unit == "" {
+		return rounded(axis, levels, texts)
+	}
 	folder := texts[0][:strings.LastIndexByte(texts[0], '/')+1]
 	for _, text := range texts {
 		if axis.Fields != nil || !strings.HasPrefix(text, folder) || text == folder {
@@ -89,4 +97,19 @@ func names(axis *study.Axis, levels []int32) []string {
 		}
 	}
 	return texts
+}
+
+// rounded shortens the long fractions that logspace makes, unless they would then look alike.
+func rounded(axis *study.Axis, levels []int32, texts []string) []string {
+	short := slices.Clone(texts)
+	for i, level := range levels {
+		if _, fraction, _ := strings.Cut(texts[i], "."); len(strings.TrimLeft(fraction, "0")) > 4 {
+			number, _ := strconv.ParseFloat(strconv.FormatFloat(axis.Levels[level].Number, 'e', 2, 64), 64)
+			short[i] = study.Text(number)
+		}
+		if i > 0 && short[i] == short[i-1] {
+			return texts
+		}
+	}
+	return short
 }

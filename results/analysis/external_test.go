@@ -1,0 +1,125 @@
+//go:build external
+
+package analysis_test
+
+import (
+	"cmp"
+	"fmt"
+	"html"
+	"math"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/spingrid/spingrid/engine"
+	"github.com/spingrid/spingrid/engine/workload"
+	"github.com/spingrid/spingrid/grid"
+	"github.com/spingrid/spingrid/hcl"
+	"github.com/spingrid/spingrid/policies"
+	"github.com/spingrid/spingrid/results/analysis"
+)
+
+var python = cmp.Or(os.Getenv("SPINGRID_PYTHON"), "python3")
+
+func output(t *testing.T, tool string, args ...string) string {
+	t.Helper()
+	var stderr strings.Builder
+	cmd := exec.CommandContext(t.Context(), tool, args...)
+	cmd.Stderr = &stderr
+	out, err := cmd.Output()
+	if err != nil {
+		t.Fatalf("%s: %v\n%s%s", tool, err, out, stderr.String())
+	}
+	return string(out)
+}
+
+func simulate(t *testing.T, path string) string {
+	t.Helper()
+	catalog := engine.Catalog{Policies: policies.All(), Workloads: workload.All(), Devices: engine.Presets()}
+	s, err := hcl.Load(t.Context(), path, hcl.Options{Catalog: catalog})
+	check(t, err)
+	dir := t.TempDir()
+	_, err = grid.Run(t.Context(), s, grid.Options{Dir: dir})
+	check(t, err)
+	return dir
+}
+
+func number(t *testing.T, text string) float64 {
+	t.Helper()
+	x, err := strconv.ParseFloat(text, 64)
+	check(t, err)
+	return x
+}
+
+// The notebook and the script also work the means out for themselves, and R the intervals.
+func TestExternalNotebooks(t *testing.T) {
+	const stem = "../../examples/notebooks/raposda-vs-maid"
+	dir := simulate(t, "../../examples/raposda-vs-maid.hcl")
+	ours := readCSV(t, summarise(t, open(t, dir), analysis.SummaryOptions{Format: "csv", Where: []string{"system!=normal"}}))
+
+	t.Run("pandas", func(t *testing.T) {
+		t.Setenv("SPINGRID_RESULTS", dir)
+		shown := output(t, python, "testdata/run_notebook.py", stem+".ipynb")
+		contains(t, shown, "5 pictures")
+		for _, row := range ours {
+			contains(t, shown, fmt.Sprintf("%.6f", number(t, row["energy_saving"])))
+		}
+	})
+
+	t.Run("R", func(t *testing.T) {
+		_, err := open(t, dir).Export(t.Context(), analysis.ExportOptions{Format: "csv"})
+		check(t, err)
+		figures := filepath.Join(dir, "figures.pdf")
+		shown := output(t, "Rscript", stem+".R", dir, figures)
+		contains(t, read(t, figures), "/Count 5")
+		for _, row := range ours {
+			theirs := regexp.MustCompile(row["read_ratio"] + ` +` + row["system"] + ` +(\S+) +(\S+) +(\S+)`).FindStringSubmatch(shown)
+			for i, name := range []string{"energy_saving", "energy_saving_low", "energy_saving_high"} {
+				if theirs == nil || math.Abs(number(t, theirs[i+1])-number(t, row[name])) > 1e-9 {
+					t.Fatalf("%s of %v, but R says:\n%s", name, row, shown)
+				}
+			}
+		}
+	})
+}
+
+func TestExternalReadersAgreeOnTheExports(t *testing.T) {
+	dir := awkward().publish(t)
+	for _, format := range []string{"arrow", "csv"} {
+		_, err := open(t, dir).Export(t.Context(), analysis.ExportOptions{Format: format})
+		check(t, err)
+	}
+	output(t, python, "testdata/check_exports.py", dir)
+}
+
+func fileURL(t *testing.T, path string) string {
+	t.Helper()
+	path, err := filepath.Abs(path)
+	check(t, err)
+	return (&url.URL{Scheme: "file", Path: filepath.ToSlash(path)}).String()
+}
+
+func TestExternalChromiumShowsTheReportWithoutOverlap(t *testing.T) {
+	dir := simulate(t, "testdata/browser.hcl")
+	args := []string{
+		"--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+		"--disable-component-update", "--disable-sync", "--allow-file-access-from-files", "--user-data-dir=" + t.TempDir(),
+	}
+	if os.Geteuid() == 0 {
+		args = append(args, "--no-sandbox") // Chromium refuses to start as root otherwise.
+	}
+	address := fileURL(t, "testdata/inspect.html") + "#" + fileURL(t, filepath.Join(dir, "report.html"))
+	page := output(t, cmp.Or(os.Getenv("SPINGRID_CHROMIUM"), "chromium"), append(args, "--dump-dom", address)...)
+
+	_, findings, _ := strings.Cut(page, `<pre id="findings">`)
+	findings, _, _ = strings.Cut(findings, "</pre>")
+	figures := strings.Count(read(t, dir, "report.html"), "<figure")
+	if figures < 20 || findings != fmt.Sprint(figures, " figures inspected") {
+		t.Errorf("of %d figures:\n%s", figures, html.UnescapeString(findings))
+	}
+}
