@@ -58,11 +58,11 @@ func (d *Data) WriteSummary(w io.Writer, o SummaryOptions) (warnings []string, e
 	default:
 		err = summary.Means(s, cases, metrics).WriteText(w)
 	}
-	return printable(append(warnings, s.Manifest.Notes...)), err
+	return printable(append(warnings, s.Notes()...)), err
 }
 
-// briefRows is about what a terminal shows at once.
-const briefRows = 24
+// A brief fits a small terminal, as far as it can with briefMetrics metrics.
+const briefRows, briefWidth, briefMetrics = 24, 80, 4
 
 // WriteBrief writes the summary if it is short, and otherwise each system's range.
 func (d *Data) WriteBrief(w io.Writer) error {
@@ -74,12 +74,17 @@ func (d *Data) WriteBrief(w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	if len(s.Cases) <= briefRows || len(study.BySystem(s.Cases)) == len(s.Cases) {
-		return summary.Means(s, s.Cases, metrics).WriteText(w)
+	layOut, more := summary.Means, ""
+	if len(s.Cases) > max(briefRows, len(study.BySystem(s.Cases))) {
+		layOut, more = summary.Ranges, "`spingrid summary` lists all "+study.Count(len(s.Cases), "row")+"."
 	}
-	if err := summary.Ranges(s, s.Cases, metrics).WriteText(w); err != nil {
+	table := layOut(s, s.Cases, metrics)
+	if table.Width() > briefWidth && len(metrics) > briefMetrics {
+		table = layOut(s, s.Cases, metrics[:briefMetrics])
+	}
+	if err := table.WriteText(w); err != nil || more == "" {
 		return err
 	}
-	_, err = fmt.Fprintf(w, "`spingrid summary` lists all %s.\n", study.Count(len(s.Cases), "row"))
+	_, err = fmt.Fprintln(w, more)
 	return err
 }

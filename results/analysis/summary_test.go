@@ -22,12 +22,12 @@ import (
 // energy in every repeat is exactly 50%, however much both vary: savings are paired.
 func TestSummaryAgainstAHandCalculation(t *testing.T) {
 	want := `system   disks (data / cache)  memory  energy_saving (%)  energy (kJ)
-normal   60 / 6                -              0.0         2.33 ± 3.80
+normal   60 / 6                -              0.0         2.33 ± 3.79
 normal   90 / 9                -              0.0         4.67 ± 7.59
 raposda  60 / 6                24GB          50.0 ±  0.0  1.17 ± 1.90
-raposda  60 / 6                240MB         20.0 ± 24.9  1.77 ± 2.39
+raposda  60 / 6                240MB         20.0 ± 24.8  1.77 ± 2.39
 raposda  90 / 9                24GB          70.0 ±  0.0  1.40 ± 2.28
-raposda  90 / 9                240MB         40.0 ± 24.9  2.60 ± 3.26
+raposda  90 / 9                240MB         40.0 ± 24.8  2.60 ± 3.26
 
 Mean ± 95% interval over 3 repeats; savings are paired with normal.
 `

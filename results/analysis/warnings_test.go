@@ -93,5 +93,5 @@ func TestRowsCarryTheirOwnNotes(t *testing.T) {
 		{system: "dead", repeats: []figures{nil}},
 	}}
 	contains(t, summarise(t, f.open(t), analysis.SummaryOptions{}),
-		"fine          3  2.00 ±  2.49\n", "slow          2  2.00 ± 25.42  1 failed, overloaded\n", "dead          0     -          1 failed\n")
+		"fine          3  2.00 ±  2.48\n", "slow          2  2.00 ± 25.41  1 failed, overloaded\n", "dead          0     -          1 failed\n")
 }

@@ -62,7 +62,7 @@ type Tick struct {
 type Panel struct {
 	Title  string
 	Series []Series
-	// Heat[y][x] colours the cell at those categories of Y and X. NaN leaves it blank.
+	// Heat[y][x] colours the cell at those categories of Y and X. NaN strikes it out.
 	Heat [][]float64
 }
 

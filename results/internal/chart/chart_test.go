@@ -177,3 +177,17 @@ func TestACloudOfPointsStaysSmall(t *testing.T) {
 		t.Errorf("%d bytes", size)
 	}
 }
+
+func TestExtremeValuesAreDrawn(t *testing.T) {
+	extremes := []float64{0, math.SmallestNonzeroFloat64, -math.MaxFloat64, math.MaxFloat64, math.Inf(1), math.NaN()}
+	for i, a := range extremes {
+		for _, b := range extremes[i:] {
+			for _, log := range []bool{false, true} {
+				f := Figure{X: Axis{Log: log}, Y: Axis{Log: log}, Panels: []Panel{{Series: []Series{{Points: []Point{{a, a, b}, {b, b, a}}}}}}}
+				if svg := f.SVG(); bytes.Contains(svg, []byte("NaN")) || bytes.Contains(svg, []byte("Inf")) {
+					t.Errorf("%v and %v, log %v:\n%s", a, b, log, svg)
+				}
+			}
+		}
+	}
+}

@@ -63,17 +63,19 @@ func (p *painter) heat() {
 	cells := map[color.NRGBA][]cell{}
 	size := p.at(0.5, 0.5).Sub(p.at(-0.5, -0.5))
 	numbered := size.Y > lineHeight+1
-	for _, row := range p.panel.Heat {
-		for _, value := range row {
-			numbered = numbered && (!finite(value) || textWidth(number(value, p.colours.decimals), smallSize)+2 < size.X)
-		}
+	for _, value := range []float64{p.colours.low, p.colours.high} {
+		numbered = numbered && textWidth(number(value, p.colours.decimals), smallSize)+4 < size.X
 	}
 	for y, row := range p.panel.Heat {
 		for x, value := range row {
+			centre := p.at(float64(x), float64(y))
 			if !finite(value) {
+				// A stroke tells no value from the white of zero.
+				reach := vg.Point{X: 1, Y: 1}.Scale(min(3, size.X/3, size.Y/3))
+				p.c.StrokeLines(Neutral().line(thinLine), []vg.Point{centre.Sub(reach), centre.Add(reach)})
 				continue
 			}
-			colour, centre := p.colours.colour(value), p.at(float64(x), float64(y))
+			colour := p.colours.colour(value)
 			if cells[colour] == nil {
 				order = append(order, colour)
 			}

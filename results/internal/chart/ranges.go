@@ -23,7 +23,7 @@ func (f *Figure) ranges() ranges {
 				if s.Kind != Level && (!f.X.Log || p.X > 0) {
 					r.xs.include(p.X)
 				}
-				if !finite(p.Y) || f.Y.Log && p.Y <= 0 {
+				if !finite(p.X) || !finite(p.Y) || f.Y.Log && p.Y <= 0 {
 					continue
 				}
 				if s.Kind == Stack {

@@ -67,12 +67,15 @@ func newScale(axis Axis, data extent, free float64) *scale {
 	if data.low > data.high {
 		data = extent{1, 1}
 	}
+	// No real figure comes near these bounds, within which the ticks cannot overflow.
+	data = extent{min(max(data.low, -1e100), 1e100), min(max(data.high, -1e100), 1e100)}
+	s.log = s.log && data.low > 1e-100
 	if axis.Zero && !s.log {
 		data.include(0)
 	}
 	// Differences in the last digits must not fill a panel.
-	if size := max(-data.low, data.high); size == 0 {
-		data.high = 1
+	if size := max(-data.low, data.high); size < 1e-100 {
+		data = extent{0, 1}
 	} else if data.high-data.low < size/1e4 {
 		data = extent{data.low - size/100, data.high + size/100}
 	}

@@ -116,7 +116,7 @@ func (sc *scope) heatMap(m study.Metric, x, y *study.Axis) *Plate {
 		remarks = append(remarks, "The grid has gaps, so cells average different points")
 	}
 	if slices.ContainsFunc(values, func(v *float64) bool { return math.IsNaN(*v) }) {
-		remarks = append(remarks, "Blank cells have no run")
+		remarks = append(remarks, "Cells with a stroke have no value")
 	}
 	for _, axis := range []*study.Axis{x, y} {
 		if !axis.Numeric {

@@ -10,7 +10,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/spingrid/spingrid/engine/text"
 	"github.com/spingrid/spingrid/grid/sweep"
@@ -152,15 +151,12 @@ func verdict(v sweep.Verdict) [2]string {
 	return [2]string{"known", "does not hold, as expected"}
 }
 
+// provenance leaves out the timings, so that running a sweep again gives the same page.
 func provenance(m *results.Manifest) (rows [][2]string) {
 	add := func(name, format string, args ...any) {
 		rows = append(rows, [2]string{name, fmt.Sprintf(format, args...)})
 	}
 	add("Program", "%s, results format %d", m.Program, m.FormatVersion)
-	if t := m.Timings; !t.Started.IsZero() {
-		add("Execution", "%s; %s simulated by %s in %.1f s", t.Started.UTC().Format(time.DateTime+" UTC"),
-			study.Count(t.Simulated, "run"), study.Count(t.Workers, "worker"), t.WallSeconds)
-	}
 	add("Machine", "%s/%s, %s, %s", m.Machine.OS, m.Machine.Arch, study.Count(m.Machine.Cores, "core"), m.Machine.Go)
 	add("Seed", "%d", m.Seed)
 	var revisions []string

@@ -71,7 +71,7 @@ func New(ctx context.Context, s *study.Study, where, metrics []string) (r *Repor
 	if r.Warnings, err = s.Warnings(r.cases); err != nil {
 		return nil, err
 	}
-	r.Warnings = append(r.Warnings, s.Manifest.Notes...)
+	r.Warnings = append(r.Warnings, s.Notes()...)
 	// Styles follow the sweep file, so a system looks the same whatever is filtered out.
 	coloured := 0
 	for _, name := range s.Systems {

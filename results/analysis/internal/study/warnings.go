@@ -30,6 +30,15 @@ func (s *Study) Warnings(cases []*Case) ([]string, error) {
 	return warnings, nil
 }
 
+// Notes gives the first of the manifest's notes, such as on a precision that was not reached.
+func (s *Study) Notes() []string {
+	notes := s.Manifest.Notes
+	if len(notes) <= mostOfAKind+1 {
+		return notes
+	}
+	return append(notes[:mostOfAKind:mostOfAKind], "manifest.json has "+Count(len(notes)-mostOfAKind)+" more such notes")
+}
+
 // Incomplete says what the tables lack, or is empty.
 func (s *Study) Incomplete() string {
 	switch m := s.Manifest; {

@@ -38,7 +38,8 @@ func meansColumn(m study.Metric, estimates []stat.Estimate) Column {
 
 	decimals := 0
 	for _, e := range estimates {
-		mean, margin := e.Mean/unit.Size, widest/unit.Size
+		// A margin that starts with 1 gets a second digit.
+		mean, margin := e.Mean/unit.Size, widest/unit.Size/2
 		switch {
 		case m.Integer && unit.Size == 1 && (mean == math.Trunc(mean) || !e.Known()):
 		case m.Integer && unit.Size == 1:
@@ -64,9 +65,11 @@ func meansColumn(m study.Metric, estimates []stat.Estimate) Column {
 		}
 		column.Cells[i].Value = strconv.FormatFloat(mean, 'f', own, 64)
 		if !math.IsNaN(e.Margin) && (e.Margin > 0 || mean != 0) {
-			// Rounded up, so that only equal repeats show an interval of zero.
-			shift := math.Pow10(own)
-			column.Cells[i].Tail = "± " + strconv.FormatFloat(math.Ceil(e.Margin/unit.Size*shift*(1-1e-12))/shift, 'f', own, 64)
+			margin := e.Margin / unit.Size
+			if margin > 0 {
+				margin = max(margin, math.Pow10(-own)) // Only equal repeats show an interval of zero.
+			}
+			column.Cells[i].Tail = "± " + strconv.FormatFloat(margin, 'f', own, 64)
 		}
 	}
 	return column

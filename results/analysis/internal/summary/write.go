@@ -62,6 +62,9 @@ func (t *Table) grid(escape func(string) string) [][]string {
 	return rows
 }
 
+// Width is that of the table as text.
+func (t *Table) Width() int { return uniseg.StringWidth(strings.Join(t.grid(Printable)[0], "  ")) }
+
 // WriteText writes the table for a terminal.
 func (t *Table) WriteText(w io.Writer) error {
 	var out strings.Builder
