@@ -89,6 +89,18 @@ func TestCaptionsSayHowOtherAxesAreTreated(t *testing.T) {
 	contains(t, caption(cube(3, 2, func(a, b, c int64) bool { return (a+b+c)%3 == 0 })), "each marker is one point")
 }
 
+func TestASystemAtOnePointIsNotSetBesideAverages(t *testing.T) {
+	f := cube(3, 2, func(_, _, _ int64) bool { return true })
+	f.intervals, f.cases = 2, append(f.cases, fake{system: "probe", axes: []any{int64(2), int64(2), int64(0)}, repeats: energies(7, 8)})
+	found := plates(report(t, f.publish(t), analysis.ReportOptions{}))
+	if contains(t, found["energy_j-by-a"], "too little of the grid: probe"); strings.Contains(found["energy_j-by-a"], "|probe|") {
+		t.Error("it is in the legend")
+	}
+	// Where axes are held, they are held so that it takes part.
+	contains(t, found["power-over-time"], "|probe|", "Held at b = 2 and c = 0")
+	contains(t, found["energy_j-by-point"], "|probe|", "|2, 2, 0|", "A row gives a, b and c")
+}
+
 func TestClaimsAndUsersTextInThePage(t *testing.T) {
 	const markup = `<b>"&</svg><script>`
 	f := &fixture{intervals: 2, axes: []sweep.AxisColumn{column("name", "string")}, own: []engine.Column{{Name: "gizmo_bytes", Doc: markup}}}

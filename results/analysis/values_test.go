@@ -42,7 +42,7 @@ func TestValuesNeverPassInSilence(t *testing.T) {
 		selection
 	}{
 		"no run matches {memory = 24GB, system = normal}": {mixed(), "energy_j", selection{"system": "normal", "memory": "24GB"}},
-		"did you mean system?":                            {mixed(), "energy_j", selection{"sytem": "normal"}},
+		"did you mean system?":                            {mixed(), "energy_j", selection{"systems": "normal"}},
 		"is not a metric of runs":                         {mixed(), "energy_total_j", nil},
 		"is not a metric of timeline":                     {mixed(), "backlog_s", selection{"time_s": 25.0}},
 		"the nearest ends at 25":                          {mixed(), "energy_j", selection{"time_s": 30.0}},

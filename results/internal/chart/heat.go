@@ -54,7 +54,7 @@ func (s *colourScale) colour(value float64) color.NRGBA {
 
 func (s *colourScale) keyWidth() vg.Length {
 	lines := vg.Length(1 + strings.Count(s.label, "\n"))
-	return keyGap + keyBar + 5 + widest(s.labels(), smallSize) + lines*(ascent+descent)*labelSize
+	return keyGap + keyBar + 5 + widest(s.labels()) + lines*(ascent+descent)*labelSize
 }
 
 func (p *painter) heat() {
@@ -114,5 +114,5 @@ func (l *layout) drawKey(panel draw.Canvas) {
 	}
 	style := l.style(labelSize, text.XCenter, text.YTop)
 	style.Rotation = math.Pi / 2
-	panel.FillText(style, vg.Point{X: left + keyBar + 5 + widest(s.labels(), smallSize), Y: panel.Center().Y}, s.label)
+	panel.FillText(style, vg.Point{X: left + keyBar + 5 + widest(s.labels()), Y: panel.Center().Y}, s.label)
 }

@@ -102,7 +102,7 @@ func (l *layout) fitPanels() {
 	}
 	l.area.X = (l.width - 2*border - l.left - right - vg.Length(l.columns-1)*panelGap) / vg.Length(l.columns)
 	l.across.fitAcross(l.area.X)
-	l.across.label = wrap(l.across.label, labelSize, l.area.X-min(widest(l.across.labels(), smallSize), 60)/2)
+	l.across.label = wrap(l.across.label, labelSize, l.area.X-min(widest(l.across.labels()), 60)/2)
 	for i := 0; l.across.slanted && i < len(l.across.ticks); i++ {
 		tick := l.across.ticks[i]
 		reach := textWidth(tick.Label, smallSize) * vg.Length(math.Cos(slant))

@@ -52,9 +52,9 @@ func textWidth(s string, size vg.Length) (width vg.Length) {
 	return width
 }
 
-func widest(texts []string, size vg.Length) (width vg.Length) {
-	for _, s := range texts {
-		width = max(width, textWidth(s, size))
+func widest(tickLabels []string) (width vg.Length) {
+	for _, s := range tickLabels {
+		width = max(width, textWidth(s, smallSize))
 	}
 	return width
 }

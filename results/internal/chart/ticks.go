@@ -34,8 +34,8 @@ func (s *scale) shorten(room vg.Length) {
 func (s *scale) fitAcross(length vg.Length) {
 	s.shorten(longestTick)
 	slot := length / vg.Length(max(len(s.ticks), 1))
-	short := widest(s.labels(), smallSize) < 3*smallSize
-	if s.categories && widest(s.labels(), smallSize)+3 > slot && !short {
+	short := widest(s.labels()) < 3*smallSize
+	if s.categories && widest(s.labels())+3 > slot && !short {
 		s.slanted = true
 		s.shorten(longestTick * 0.7)
 		s.thin(length, func(string) vg.Length { return lineHeight / vg.Length(math.Sin(slant)) })
@@ -44,7 +44,7 @@ func (s *scale) fitAcross(length vg.Length) {
 	if !s.categories {
 		// gonum/plot shortens an axis whose last label would stick out, but
 		// lets the first reach into the panel before.
-		length -= widest(s.labels(), smallSize) / 2
+		length -= widest(s.labels()) / 2
 		s.ticks = slices.DeleteFunc(s.ticks, func(t Tick) bool {
 			return textWidth(t.Label, smallSize)/2 > length*vg.Length(s.share(t.At))+panelGap-1
 		})
