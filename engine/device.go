@@ -14,10 +14,7 @@ const (
 
 // Op is [Read] or [Write], as the client asked.
 func (r *Request) Op() Op {
-	if r.Write {
-		return Write
-	}
-	return Read
+	return Op(oneIf(r.Write))
 }
 
 // Role labels a device in the devices table. A read that touches no device with
@@ -37,27 +34,29 @@ const (
 //
 //	… spin-down ┤wakeAt├ spin-up ┤├ I/O, back to back ┤freeAt├ idle ┤sleepAt├ spin-down …
 type Device struct {
-	// The fields that every I/O touches come first, to share cache lines.
+	// The fields fill three cache lines, and an I/O touches only the first two.
 	sim                     *Sim
 	model                   *Model
 	wakeAt, freeAt, sleepAt Time
 	timeout                 Time
 	active                  Time
 	// headAt is where a sequential I/O would start, or -1.
-	headAt     int64
-	ios, bytes [2]int64
-	holdsData  bool
-	// special is set if I/O needs more than the queue: a buffer, a watcher, or a refusal.
-	special bool
+	headAt int64
 
-	// cold is set until the first I/O of a disk that was switched on stopped.
-	cold               bool
+	ios, bytes         [2]int64
 	standby            Time
 	spinUps, spinDowns int64
-	onAt, offAt        Time
-	role               Role
-	index              int
-	buffer             *readBuffer
+	holdsData          bool
+	// special is set if I/O needs more than the queue: a buffer, a watcher, or a refusal.
+	special bool
+	// cold is set until the first I/O of a disk that was switched on stopped.
+	cold bool
+
+	onAt, offAt Time
+	role        Role
+	index       int
+	buffer      *readBuffer
+	_           [16]byte
 }
 
 // AddDevice switches a device on. One that is there from time 0 starts idle and
@@ -172,7 +171,10 @@ func (d *Device) StoppedSince() Time {
 	if d.sim.now < d.wakeAt {
 		return d.wakeAt - d.model.spinDown
 	}
-	return max(d.sleepAt, d.onAt)
+	if d.sleepAt < d.freeAt {
+		return d.onAt // it has never spun
+	}
+	return d.sleepAt
 }
 
 // SwitchOff takes the device away for good. It finishes its queue and spins

@@ -10,18 +10,19 @@ const (
 	states
 )
 
-// usage is what a device did from the start of the run to some moment.
+// usage is what one or more devices did from the start of the run to some moment.
 type usage struct {
 	time               [states]Time
 	spinUps, spinDowns int64
 }
 
-// usageUntil corrects the device's books to the moment t, which no I/O was issued
+// addUsageUntil corrects the device's books to the moment t, which no I/O was issued
 // after: it takes off what is booked beyond t, or adds the gap not yet billed.
-func (d *Device) usageUntil(t Time) usage {
+func (d *Device) addUsageUntil(t Time, sum *usage) {
 	m := d.model
 	t = max(min(t, d.offAt), d.onAt)
-	u := usage{spinUps: d.spinUps, spinDowns: d.spinDowns}
+	sum.spinUps += d.spinUps
+	sum.spinDowns += d.spinDowns
 	active, standby := d.active, d.standby
 	up, down := Time(d.spinUps)*m.spinUp, Time(d.spinDowns)*m.spinDown
 	switch {
@@ -29,7 +30,7 @@ func (d *Device) usageUntil(t Time) usage {
 		standby = t - d.onAt
 	case t > d.sleepAt:
 		stopping := min(t-d.sleepAt, m.spinDown)
-		u.spinDowns++
+		sum.spinDowns++
 		down += stopping
 		standby += t - d.sleepAt - stopping
 	case t < d.freeAt:
@@ -40,12 +41,15 @@ func (d *Device) usageUntil(t Time) usage {
 		}
 		if t < d.wakeAt {
 			down -= d.wakeAt - t
-			u.spinUps--
+			sum.spinUps--
 		}
 		active -= d.freeAt - workAt
 	}
-	u.time = [states]Time{active, t - d.onAt - active - standby - up - down, standby, up, down}
-	return u
+	sum.time[stateActive] += active
+	sum.time[stateIdle] += t - d.onAt - active - standby - up - down
+	sum.time[stateStandby] += standby
+	sum.time[stateSpinUp] += up
+	sum.time[stateSpinDown] += down
 }
 
 // joules is energy by power state.
@@ -77,24 +81,29 @@ func seconds(t Time) float64 { return float64(t) / 1e9 }
 type account struct {
 	energy             joules
 	spinUps, spinDowns int64
-	on, spinning       int
+	on, spinning       int64
 }
 
 func (s *Sim) accountNow() account {
 	var a account
-	for _, d := range s.devices {
-		u := d.usageUntil(s.now)
-		for state, energy := range d.model.energy(&u) {
+	for rest := s.devices; len(rest) > 0; {
+		// Like devices are priced together, as far as their times can be summed.
+		model, most := rest[0].model, min(len(rest), int(Never/(s.now+1)))
+		var sum usage
+		n := 0
+		for ; n < max(most, 1) && rest[n].model == model; n++ {
+			d := rest[n]
+			d.addUsageUntil(s.now, &sum)
+			on := oneIf(s.now < d.offAt)
+			a.on += on
+			a.spinning += on & oneIf(model.spins) & oneIf(d.wakeAt <= s.now) & oneIf(s.now <= d.sleepAt)
+		}
+		rest = rest[n:]
+		for state, energy := range model.energy(&sum) {
 			a.energy[state] += energy
 		}
-		a.spinUps += u.spinUps
-		a.spinDowns += u.spinDowns
-		if s.now < d.offAt {
-			a.on++
-			if d.model.spins && d.Spinning() {
-				a.spinning++
-			}
-		}
+		a.spinUps += sum.spinUps
+		a.spinDowns += sum.spinDowns
 	}
 	return a
 }

@@ -126,7 +126,8 @@ var deviceColumns = []Column{
 func (s *Sim) deviceRows() []DeviceRow {
 	rows := make([]DeviceRow, len(s.devices))
 	for i, d := range s.devices {
-		u := d.usageUntil(s.now)
+		var u usage
+		d.addUsageUntil(s.now, &u)
 		energy := d.model.energy(&u)
 		off := null
 		if d.offAt <= s.now {

@@ -67,6 +67,7 @@ func Run(ctx context.Context, job Job) (result *Result, err error) {
 	warmer, _ := policy.(Warmer)
 	for batch := stream.next(); len(batch) > 0; batch = stream.next() {
 		for part := range slices.Chunk(batch, warmAhead) {
+			stopOn(ctx.Err())
 			if warmer != nil {
 				warmer.Warm(part)
 			}

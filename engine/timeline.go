@@ -29,6 +29,7 @@ func (t *timeline) start(step, end Time) {
 }
 
 func (s *Sim) closeInterval() {
+	stopOn(s.ctx.Err())
 	t := &s.timeline
 	s.now = t.edge
 	t.rows = append(t.rows, interval{end: t.edge, tally: s.meter.current, account: s.accountNow()})

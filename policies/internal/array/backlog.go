@@ -12,6 +12,8 @@ var dirtyBytesColumn = engine.Column{
 type backlog struct {
 	data  *dataDisks
 	table *blockTable
+	// everyCopy is block.unwritten just after a write.
+	everyCopy uint32
 	// waiting has a queue for each disk, in order of first write.
 	waiting [][]waitingCopy
 	// slotBytes is what waits for each slot: one copy's area on one disk.
@@ -26,7 +28,7 @@ type waitingCopy struct{ item, replica uint32 }
 
 func newBacklog(sim *engine.Sim, data *dataDisks, table *blockTable) *backlog {
 	q := &backlog{
-		data: data, table: table,
+		data: data, table: table, everyCopy: 1<<data.replicas - 1,
 		waiting:   make([][]waitingCopy, len(data.disks)),
 		slotBytes: make([]int64, len(data.disks)*data.replicas),
 	}
@@ -46,13 +48,17 @@ func (q *backlog) slot(disk, replica int) int { return disk*q.data.replicas + re
 // slots are the byte counts of one disk, by copy.
 func (q *backlog) slots(disk int) []int64 { return q.slotBytes[q.slot(disk, 0):q.slot(disk+1, 0)] }
 
+// holdsAll reports whether every copy of the block waits already, at this size.
+func (q *backlog) holdsAll(b *block, size int64) bool {
+	return b.unwritten == q.everyCopy && b.size == size
+}
+
 // put makes every copy of a written piece's block wait, and reports whether that
 // took any new room. The block must be off the cache disks if its size changes.
 func (q *backlog) put(p *piece) bool {
 	b := &q.table.blocks[p.item]
 	location, size := q.table.whole(p)
-	everyCopy := uint32(1)<<q.data.replicas - 1
-	if b.unwritten == everyCopy && b.size == size {
+	if q.holdsAll(b, size) {
 		return false
 	}
 	primary := q.data.primary(location)
@@ -69,7 +75,7 @@ func (q *backlog) put(p *piece) bool {
 			q.grew(slot, growth)
 		}
 	}
-	b.location, b.size, b.unwritten = location, size, everyCopy
+	b.location, b.size, b.unwritten = location, size, q.everyCopy
 	return true
 }
 

@@ -65,17 +65,30 @@ func newBlockTable(sim *engine.Sim, blockSize int64, reserved int) *blockTable {
 // warm reads the blocks of upcoming requests.
 func (t *blockTable) warm(upcoming []engine.Request) {
 	var warmth uint32
+	blocks := t.blocks[t.reserved:]
 	for i := range upcoming {
-		item := upcoming[i].Item + t.reserved
+		item := upcoming[i].Item
 		if t.blockSize != 0 {
-			group, _ := t.groups.Find(upcoming[i].Address / t.blockSize >> groupBits)
-			item = group<<groupBits + t.reserved
+			item = t.firstOfGroup(upcoming[i].Address)
 		}
-		if int(item) < len(t.blocks) {
-			warmth += t.blocks[item].stamp
+		if int(item) < len(blocks) {
+			warmth += blocks[item].stamp
 		}
 	}
 	t.warmth = warmth
+}
+
+func (t *blockTable) firstOfGroup(offset int64) uint32 {
+	group, _ := t.groups.Find(offset / t.blockSize >> groupBits)
+	return group << groupBits
+}
+
+// file returns the entry of the file that r is for, or nil if it has none or r is for blocks.
+func (t *blockTable) file(r *engine.Request) *block {
+	if item := int(r.Item + t.reserved); t.blockSize == 0 && item < len(t.blocks) {
+		return &t.blocks[item]
+	}
+	return nil
 }
 
 // split cuts a request into pieces, which are valid until the next call.

@@ -40,15 +40,8 @@ type cacheDisks struct {
 	reorder bool
 	// evicted, if not nil, hears of each block that had to leave.
 	evicted func(*block)
-
-	fills *engine.Timer[[]fill]
-	// noted collects the next batch of fills; spare holds batches to use again.
-	noted []fill
-	spare [][]fill
+	fills   fills
 }
-
-// fill is a copy to a cache disk, void if the block was written since.
-type fill struct{ item, stamp uint32 }
 
 func newCacheDisks(sim *engine.Sim, v param.Values) *cacheDisks {
 	model, disks := engine.NewModel(v.Device("disk")), int(v.Int("cache_disks"))
@@ -68,7 +61,7 @@ func newCacheDisks(sim *engine.Sim, v param.Values) *cacheDisks {
 	for head := range uint32(disks) {
 		c.blocks[head].newer, c.blocks[head].older = head, head
 	}
-	c.fills = engine.NewTimer(sim, c.fill)
+	c.fills = fills{timer: engine.NewTimer(sim, c.fillBatch), rests: [][]fill{nil}}
 	return c
 }
 
@@ -93,43 +86,6 @@ func (c *cacheDisks) hit(op engine.Op, p *piece) {
 		c.linkNewest(p.item, disk)
 	}
 	c.add(disk, op, address, p.size)
-}
-
-// missed notes a piece that is being read from a data disk, for [cacheDisks.copyAt].
-func (c *cacheDisks) missed(p *piece) {
-	b := &c.blocks[p.item]
-	b.location, b.size = c.whole(p)
-	c.note(p.item)
-}
-
-func (c *cacheDisks) note(item uint32) {
-	if b := &c.blocks[item]; b.size <= c.share {
-		c.noted = append(c.noted, fill{item: item, stamp: b.stamp})
-	}
-}
-
-// copyAt has the noted blocks copied to their cache disks at the given time.
-func (c *cacheDisks) copyAt(at engine.Time) {
-	if len(c.noted) == 0 {
-		return
-	}
-	c.fills.Set(at, c.noted)
-	c.noted = nil
-	if last := len(c.spare) - 1; last >= 0 {
-		c.noted, c.spare = c.spare[last], c.spare[:last]
-	}
-}
-
-func (c *cacheDisks) fill(batch []fill) {
-	for _, f := range batch {
-		// An equal stamp also means that no other copy got there first.
-		if b := &c.blocks[f.item]; b.stamp == f.stamp && c.admit(f.item) {
-			disk, address := c.place(b.location)
-			c.add(disk, engine.Write|engine.Background, address, b.size)
-		}
-	}
-	c.issue()
-	c.spare = append(c.spare, batch[:0])
 }
 
 // admit makes room for a block that is not cached and enters it, if it can fit at all.

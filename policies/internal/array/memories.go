@@ -21,18 +21,21 @@ type memories struct {
 	// candidates lists, for each memory, the slots that may hold data for a spinning
 	// disk. An overflow looks at these only, so its cost does not grow with the array.
 	candidates [][]int32
+	// asleep marks the disks that were found stopped and have had no I/O since.
+	asleep []bool
 }
 
 type slotHome struct {
-	region, memory, disk int32
-	candidate            bool
+	region, disk int32
+	memory       int16
+	candidate    bool
 }
 
 func newMemories(buffer *backlog, v param.Values) *memories {
 	count, disks, replicas := int(v.Int("memories")), len(buffer.data.disks), buffer.data.replicas
 	m := &memories{
 		buffer: buffer, slots: make([]slotHome, disks*replicas),
-		room: make([]int64, count*replicas), candidates: make([][]int32, count),
+		room: make([]int64, count*replicas), candidates: make([][]int32, count), asleep: make([]bool, disks),
 	}
 	// Formulas (1) and (2) of the 2013 paper: CS is DGA with groups of one disk.
 	groupSize := 1
@@ -42,7 +45,7 @@ func newMemories(buffer *backlog, v param.Values) *memories {
 	for replica := range replicas {
 		for primary := range disks {
 			memory, disk := (primary/groupSize+replica)%count, buffer.data.holder(primary, replica)
-			m.slots[buffer.slot(disk, replica)] = slotHome{region: int32(memory*replicas + replica), memory: int32(memory), disk: int32(disk)}
+			m.slots[buffer.slot(disk, replica)] = slotHome{region: int32(memory*replicas + replica), memory: int16(memory), disk: int32(disk)}
 		}
 		limit := threshold(v, int64(replica))
 		for memory := range count {
@@ -71,7 +74,9 @@ func (m *memories) take(slot int, bytes int64) {
 	if *room -= bytes; *room < 0 {
 		m.exceeded = true
 	}
-	m.propose(slot)
+	if !m.asleep[m.slots[slot].disk] {
+		m.propose(slot)
+	}
 }
 
 func (m *memories) propose(slot int) {
@@ -83,6 +88,10 @@ func (m *memories) propose(slot int) {
 
 // wakes must hear of every I/O to a data disk but a flush.
 func (m *memories) wakes(disk int) {
+	if !m.asleep[disk] {
+		return
+	}
+	m.asleep[disk] = false
 	for replica, bytes := range m.buffer.slots(disk) {
 		if bytes > 0 {
 			m.propose(m.buffer.slot(disk, replica))
@@ -108,6 +117,7 @@ func (m *memories) flush(disk int, op engine.Op) engine.Time {
 	for replica, bytes := range m.buffer.slots(disk) {
 		m.room[m.slots[m.buffer.slot(disk, replica)].region] += bytes
 	}
+	m.asleep[disk] = false
 	return m.buffer.flush(disk, op)
 }
 
@@ -126,6 +136,8 @@ func (m *memories) flushSpinningDisks(memory int) {
 			// It is still spinning down, but has I/O that will bring it back.
 			kept = append(kept, slot)
 			continue
+		default:
+			m.asleep[home.disk] = true
 		}
 		home.candidate = false
 	}

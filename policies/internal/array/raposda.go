@@ -72,6 +72,14 @@ func newRAPoSDA(sim *engine.Sim, v param.Values) engine.Policy {
 func (s *raposda) Warm(upcoming []engine.Request) { s.cache.warm(upcoming) }
 
 func (s *raposda) Serve(r *engine.Request) engine.Time {
+	// A popular file is mostly in memory already, where a read or a write changes
+	// nothing. Not asking which it is spares the processor a coin toss.
+	if b := s.cache.file(r); b != nil && s.buffer.holdsAll(b, r.Size) {
+		reads := int64(engine.Write - r.Op())
+		s.memoryHits.Add(reads, reads)
+		s.cacheDiskHits.Add(0, reads)
+		return r.At + s.latency
+	}
 	pieces := s.cache.split(r)
 	if r.Write {
 		return max(r.At+s.latency, s.write(pieces))

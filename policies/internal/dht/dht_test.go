@@ -218,7 +218,7 @@ func TestMemoryDoesNotFollowTheReads(t *testing.T) {
 func TestResultsArePinned(t *testing.T) {
 	source := uploads(t, settings{"files": 1000})
 	for kind, want := range map[*engine.PolicyKind][5]float64{
-		DHT:    {316709, 270932, 1218, 3.147309640830833e+08, 3.0723598003214305},
+		DHT:    {316709, 270932, 1218, 3.147309640830834e+08, 3.0723598003214305},
 		Hashed: {316709, 274903, 674, 2.988512363489916e+08, 2.5131271924700593},
 	} {
 		f := enginetest.Figures(t, enginetest.Job(t, kind, settings{"disk_capacity": "2GB"}, source))

@@ -1,0 +1,32 @@
+package cli
+
+import (
+	"io"
+	"path/filepath"
+	"testing"
+)
+
+// BenchmarkSweeps runs whole sweeps of every policy. `make profile` keeps its CPU
+// profile to guide the compiler.
+func BenchmarkSweeps(b *testing.B) {
+	for _, c := range []struct {
+		name string
+		args []string
+	}{
+		{"grid", []string{"bench/grid.hcl"}},
+		{"evicting", []string{"bench/grid.hcl", "--var", "cache=1GB"}},
+		{"many-disks", []string{"bench/grid.hcl", "--var", "disks=10000"}},
+		{"2011", []string{"examples/raposda-vs-maid.hcl"}},
+		{"tiering", []string{"examples/tiering.hcl"}},
+		{"dht", []string{"examples/dht.hcl", "--shard", "1/6"}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			for b.Loop() {
+				args := append([]string{"run", filepath.Join("../../..", c.args[0]), "-o", b.TempDir()}, c.args[1:]...)
+				if status := execute(b.Context(), args, io.Discard, io.Discard, nil); status != 0 {
+					b.Fatalf("exit status %d", status)
+				}
+			}
+		})
+	}
+}
