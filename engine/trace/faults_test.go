@@ -59,6 +59,13 @@ func TestLinesKeepTheirNumbersAcrossBuffers(t *testing.T) {
 	for _, end := range []string{"\n", "\r\n", "\r"} {
 		path := file(t, strings.ReplaceAll(header+strings.Repeat("1,r,0,512\n", 70_000)+"1,r,x,1\n", "\n", end))
 		refused(t, nil, path, path+":70002:")
+
+		many := strings.Repeat(msrLine, 9000)
+		path = file(t, strings.ReplaceAll(many+"131320000000000000,web,2,Read,0,512,1\n"+many+"128166372000000001,web,2,Read,0,0,1\n"+many, "\n", end))
+		refused(t, nil, path, path+":9001: 1 timestamp")
+		if info := describe(t, nil, path); info.Requests != 27001 || info.Skipped["zero_length"] != 1 {
+			t.Errorf("got %+v", info)
+		}
 	}
 }
 

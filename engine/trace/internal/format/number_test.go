@@ -32,13 +32,9 @@ func TestLeadingIntegerAgreesWithStrconv(t *testing.T) {
 	const digits = "90817263545362718099"
 	for length := range len(digits) + 1 {
 		for _, rest := range []string{"", ",", "/12345678", ":12345678", "\xb0\xff\xb9 12345678"} {
-			want, _ := strconv.ParseUint(digits[:length], 10, 64)
-			wantRest := rest
-			if length > 18 {
-				want, wantRest = 0, digits[:length]+rest
-			}
-			if got, gotRest := leadingInteger([]byte(digits[:length] + rest)); got != want || string(gotRest) != wantRest {
-				t.Errorf("%q: got %d, %q", digits[:length]+rest, got, gotRest)
+			want, _ := strconv.ParseUint(digits[:min(length, 16)], 10, 64)
+			if got, count := leadingInteger(fmt.Appendf(nil, "%-32s", digits[:length]+rest)); got != want || count != min(length, 16) {
+				t.Errorf("%q: got %d from %d digits", digits[:length]+rest, got, count)
 			}
 		}
 	}

@@ -6,7 +6,10 @@ import "io"
 type parser struct {
 	// parse fills in r if the line is a request.
 	parse func(line []byte, r *Record) (Kind, error)
-	claim claim
+	// parseMany, if not nil, reads the plainest requests, one a line, from the
+	// start of text, and leaves the first line that it has any doubt about to parse.
+	parseMany func(text []byte, records []Record) (rest []byte, count int)
+	claim     claim
 	// header is the number of the line that names the columns, or 0.
 	header int64
 	// numbers, if not nil, is where parse notes a rounded number.
@@ -29,6 +32,11 @@ func (in *Input) readText(formats []*Format, r io.Reader) error {
 	}
 	rest := newProse(in, s, p.header)
 	for {
+		if p.parseMany != nil && len(rest.footer) == 0 {
+			if err := in.takeMany(p, l); err != nil {
+				return err
+			}
+		}
 		line, ok := l.next()
 		if !ok {
 			return l.failure()
@@ -51,6 +59,24 @@ func (in *Input) readText(formats []*Format, r io.Reader) error {
 		}
 		if err != nil {
 			return l.blame(err)
+		}
+	}
+}
+
+func (in *Input) takeMany(p *parser, l *lines) error {
+	for {
+		var count int
+		l.rest, count = p.parseMany(l.rest, in.batch[in.filled:])
+		for i := range count {
+			in.batch[in.filled+i].Line = l.number + 1 + int64(i)
+		}
+		l.number += int64(count)
+		in.Tallies[Request].Count += int64(count)
+		if in.filled += count; in.filled < batchSize {
+			return nil
+		}
+		if err := in.flush(); err != nil {
+			return err
 		}
 	}
 }

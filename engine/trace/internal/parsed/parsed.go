@@ -61,6 +61,11 @@ func Parse(ctx context.Context, paths []string, settings format.Settings, format
 	if err := checkAlike(files); err != nil {
 		return nil, err
 	}
+	for i := 0; len(files) > 1 && i < len(files); i++ {
+		if err := c.digest(ctx, files[i]); err != nil {
+			return nil, err
+		}
+	}
 	if t.Timed {
 		// A glob lists files by name, which must not decide the order of ties.
 		slices.SortStableFunc(files, func(a, b *File) int {
@@ -121,8 +126,6 @@ type collector struct {
 	origin    int64
 	hasOrigin bool
 	records   []spool.Record
-	// volumeDigests stand for the names, whose numbers depend on the order of files.
-	volumeDigests []uint64
 }
 
 // reach is how far from the origin, in seconds, a time is kept exactly: 142
@@ -139,36 +142,27 @@ func (c *collector) Add(batch []format.Record) error {
 		sorted := slices.SortedFunc(slices.Values(batch), func(a, b format.Record) int { return cmp.Compare(a.At.Seconds, b.At.Seconds) })
 		c.origin, c.hasOrigin = sorted[len(sorted)/2].At.Seconds, true
 	}
-	for _, name := range c.names.Volumes.List[len(c.volumeDigests):] {
-		c.volumeDigests = append(c.volumeDigests, digestOf(name))
-	}
 	f := c.file
 	if f.eras.all == nil {
 		f.first = c.nanoseconds(batch[0].At)
 		f.last, f.previous = f.first, f.first
 	}
 	c.records = slices.Grow(c.records[:0], len(batch))[:len(batch)]
+	records, previous, stepsBack := c.records, f.previous, f.StepsBack.Count
 	for i := range batch {
-		r := &batch[i]
+		r, to := &batch[i], &records[i]
 		at := c.nanoseconds(r.At)
-		if at < f.previous {
+		if at < previous {
 			f.StepsBack.Add(r.Line)
+			f.first, f.last = min(f.first, at), max(f.last, previous)
 		}
-		f.first, f.last, f.previous = min(f.first, at), max(f.last, at), at
-		f.eras.add(r.At, r.Line)
-		to := &c.records[i]
+		previous = at
 		to.At, to.Key, to.Size, to.Group, to.Write, to.Named = at, r.Key, r.Size, r.Volume, r.Write, r.Named
-
-		key := r.Key
-		if r.Named {
-			key = digestOf(c.names.Objects.List[key])
-		}
-		if r.Write {
-			key = ^key
-		}
-		const odd = 0x9e3779b97f4a7c15
-		f.digest = (f.digest>>32 ^ f.digest ^ (uint64(r.At.Seconds*1e9+r.At.Nanos)*odd+key)*odd + uint64(r.Size) + c.volumeDigests[r.Volume]) * odd
 	}
+	f.last, f.previous = max(f.last, previous), previous
+	// Times that were moved to the reach may seem in order when they are not.
+	inOrder := f.StepsBack.Count == stepsBack && max(-f.first, f.last) < (reach-1)*1e9
+	f.eras.addAll(batch, inOrder)
 	if len(f.eras.all) > mostEras {
 		return &format.Error{
 			Problem: "the times of the trace are spread over thousands of years",
@@ -176,6 +170,35 @@ func (c *collector) Add(batch []format.Record) error {
 		}
 	}
 	return c.sorter.Add(c.records)
+}
+
+// digest sums up a file's requests by name and by the file's own clock, since
+// numbers and the origin depend on the order of the files.
+func (c *collector) digest(ctx context.Context, f *File) error {
+	const odd = 0x9e3779b97f4a7c15
+	for _, run := range f.runs {
+		for reader := run.Read(run.Span()); ; {
+			records, err := reader.Next()
+			if err = cmp.Or(err, ctx.Err()); err != nil {
+				return err
+			}
+			if len(records) == 0 {
+				break
+			}
+			for _, r := range records {
+				if r.Named {
+					r.Key = digestOf(c.names.Objects.List[r.Key])
+				}
+				if r.Write {
+					r.Size = -r.Size
+				}
+				for _, value := range [...]uint64{uint64(c.origin*1e9 + r.At), r.Key, uint64(r.Size), digestOf(c.names.Volumes.List[r.Group])} {
+					f.digest = (f.digest>>32 ^ f.digest ^ value) * odd
+				}
+			}
+		}
+	}
+	return nil
 }
 
 func digestOf(name string) uint64 {

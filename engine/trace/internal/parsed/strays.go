@@ -49,6 +49,20 @@ func earlier(a, b format.Time) bool {
 	return a.Seconds < b.Seconds || a.Seconds == b.Seconds && a.Nanos < b.Nanos
 }
 
+func (e *eras) addAll(batch []format.Record, inOrder bool) {
+	first, last := &batch[0], &batch[len(batch)-1]
+	if inOrder && len(batch) > linesNamed && first.At.Seconds>>eraShift == last.At.Seconds>>eraShift {
+		// Those in between would change nothing but the count.
+		e.addAll(batch[:linesNamed], false)
+		e.add(last.At, last.Line)
+		e.current.count += int64(len(batch) - linesNamed - 1)
+		return
+	}
+	for i := range batch {
+		e.add(batch[i].At, batch[i].Line)
+	}
+}
+
 func (e *eras) add(t format.Time, line int64) {
 	if e.current == nil || e.current.first.Seconds>>eraShift != t.Seconds>>eraShift {
 		if e.all == nil {

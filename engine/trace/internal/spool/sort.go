@@ -35,26 +35,31 @@ func (s *Sorter) Add(records []Record) error {
 		s.disordered = s.disordered || records[i].At < s.previous
 		s.previous = records[i].At
 	}
-	s.pending = append(s.pending, records...)
-	if s.disordered && len(s.pending) < sortSize {
+	if !s.disordered {
+		return s.extend(records)
+	}
+	if s.pending = append(s.pending, records...); len(s.pending) < sortSize {
 		return nil
 	}
 	return s.flush()
 }
 
 func (s *Sorter) flush() error {
-	if len(s.pending) == 0 {
+	slices.SortStableFunc(s.pending, func(a, b Record) int { return cmp.Compare(a.At, b.At) })
+	sorted := s.pending
+	s.pending = sorted[:0]
+	return s.extend(sorted)
+}
+
+// extend adds sorted records to the last run, or to a new one if they start earlier.
+func (s *Sorter) extend(sorted []Record) error {
+	if len(sorted) == 0 {
 		return nil
 	}
-	if s.disordered {
-		slices.SortStableFunc(s.pending, func(a, b Record) int { return cmp.Compare(a.At, b.At) })
-	}
-	if len(s.runs) == 0 || s.pending[0].At < s.runs[len(s.runs)-1].last() {
+	if len(s.runs) == 0 || sorted[0].At < s.runs[len(s.runs)-1].last() {
 		s.runs = append(s.runs, &Spool{store: s.store})
 	}
-	err := s.runs[len(s.runs)-1].Append(s.pending)
-	s.pending = s.pending[:0]
-	return err
+	return s.runs[len(s.runs)-1].Append(sorted)
 }
 
 // Finish returns the runs of the records added since the last call.
