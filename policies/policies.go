@@ -3,13 +3,24 @@
 package policies
 
 import (
-	"slices"
-
 	"github.com/spingrid/spingrid/engine"
 	"github.com/spingrid/spingrid/policies/internal/array"
+	"github.com/spingrid/spingrid/policies/internal/dht"
+	"github.com/spingrid/spingrid/policies/internal/tier"
 )
 
 // All returns the built-in policies.
 func All() []*engine.PolicyKind {
-	return slices.Concat([]*engine.PolicyKind{array.Normal, array.MAID, array.RAPoSDA}, tiers, archives)
+	return []*engine.PolicyKind{
+		array.Normal,
+		array.MAID,
+		array.RAPoSDA,
+		tier.NextAccess,
+		tier.Periodic,
+		tier.Flashcache,
+		tier.HDDOnly,
+		tier.SSDOnly,
+		dht.DHT,
+		dht.Hashed,
+	}
 }

@@ -10,8 +10,6 @@ import (
 	"github.com/spingrid/spingrid/engine/portable"
 )
 
-func init() { kinds = append(kinds, hotspotsKind) }
-
 var hotspotsKind = &engine.WorkloadKind{
 	Name:     "hotspots",
 	Doc:      "Block I/O on one volume, with hot spots that drift and bursts that recur",

@@ -10,8 +10,6 @@ import (
 	"github.com/spingrid/spingrid/engine/portable"
 )
 
-func init() { kinds = append(kinds, uploadsKind) }
-
 // uploadsKind models a video-sharing site. The default curve passes through the
 // rates that Tamegai, Hasebe and Kato measured on Dailymotion: 6.8 reads an hour
 // at an age of one hour, and 0.19 at 1,400 hours.

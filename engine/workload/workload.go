@@ -7,7 +7,11 @@ import "github.com/spingrid/spingrid/engine"
 // batchSize keeps a batch of requests within the processor's nearer caches.
 const batchSize = 2048
 
-var kinds []*engine.WorkloadKind
-
 // All returns the synthetic workloads.
-func All() []*engine.WorkloadKind { return kinds[:len(kinds):len(kinds)] }
+func All() []*engine.WorkloadKind {
+	return []*engine.WorkloadKind{
+		zipfKind,
+		hotspotsKind,
+		uploadsKind,
+	}
+}

@@ -7,8 +7,6 @@ import (
 	"github.com/spingrid/spingrid/engine/param"
 )
 
-func init() { kinds = append(kinds, zipfKind) }
-
 var zipfKind = &engine.WorkloadKind{
 	Name:     "zipf",
 	Doc:      "Poisson arrivals that read or write whole files of Zipf popularity",

@@ -8,12 +8,10 @@ import (
 	"github.com/spingrid/spingrid/policies"
 )
 
-var traceWorkloads []*engine.WorkloadKind
-
 func newCatalog(own []*engine.PolicyKind) (engine.Catalog, error) {
 	catalog := engine.Catalog{
 		Policies:  append(policies.All(), own...),
-		Workloads: append(workload.All(), traceWorkloads...),
+		Workloads: append(workload.All(), traceWorkload()),
 		Devices:   engine.Presets(),
 	}
 	named := map[string]bool{}

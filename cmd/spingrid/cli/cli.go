@@ -35,8 +35,6 @@ func (a *app) warnf(format string, args ...any) {
 	fmt.Fprintf(a.stderr, "warning: "+format+"\n", args...)
 }
 
-var commands []func(*app) *cobra.Command
-
 // execute runs one command and returns its exit status.
 func execute(ctx context.Context, args []string, stdout, stderr io.Writer, policies []*engine.PolicyKind) (status int) {
 	defer func() {
@@ -87,9 +85,11 @@ Exit status: 0 success; 1 a failed run, a false claim, a mismatch or an I/O erro
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	for _, newCommand := range commands {
-		root.AddCommand(newCommand(a))
-	}
+	root.AddCommand(
+		newInitCommand(a), newDescribeCommand(a), newPlanCommand(a), newRunCommand(a), newStatusCommand(a),
+		newSummaryCommand(a), newReportCommand(a), newExportCommand(a), newVerifyCommand(a),
+		newSubmitCommand(a), newSlurmJobCommand(a), newMergeCommand(a), newTraceCommand(a), newVersionCommand(a),
+	)
 	return root
 }
 

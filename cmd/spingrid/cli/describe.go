@@ -13,8 +13,6 @@ import (
 	"github.com/spingrid/spingrid/engine/param"
 )
 
-func init() { commands = append(commands, newDescribeCommand) }
-
 func newDescribeCommand(a *app) *cobra.Command {
 	groups := describedGroups(a.catalog)
 	var completions []string

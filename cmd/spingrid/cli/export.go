@@ -6,8 +6,6 @@ import (
 	"github.com/spingrid/spingrid/results/analysis"
 )
 
-func init() { commands = append(commands, newExportCommand) }
-
 func newExportCommand(a *app) *cobra.Command {
 	var options analysis.ExportOptions
 	cmd := &cobra.Command{

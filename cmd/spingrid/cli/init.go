@@ -22,8 +22,6 @@ var exampleFiles embed.FS
 
 const defaultExample = "raposda-vs-maid"
 
-func init() { commands = append(commands, newInitCommand) }
-
 func newInitCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:   "init [EXAMPLE]",

@@ -10,8 +10,6 @@ import (
 	"github.com/spingrid/spingrid/hcl"
 )
 
-func init() { commands = append(commands, newMergeCommand) }
-
 func newMergeCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "merge DIR... -o DIR",

@@ -12,8 +12,6 @@ import (
 	"github.com/spingrid/spingrid/grid/sweep"
 )
 
-func init() { commands = append(commands, newPlanCommand) }
-
 func newPlanCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "plan SWEEP.hcl",

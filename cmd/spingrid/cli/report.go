@@ -8,8 +8,6 @@ import (
 	"github.com/spingrid/spingrid/results/analysis"
 )
 
-func init() { commands = append(commands, newReportCommand) }
-
 func newReportCommand(a *app) *cobra.Command {
 	var options analysis.ReportOptions
 	cmd := &cobra.Command{

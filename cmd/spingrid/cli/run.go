@@ -12,8 +12,6 @@ import (
 	"github.com/spingrid/spingrid/grid/sweep"
 )
 
-func init() { commands = append(commands, newRunCommand) }
-
 func newRunCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run SWEEP.hcl",

@@ -13,8 +13,6 @@ import (
 	"github.com/spingrid/spingrid/results"
 )
 
-func init() { commands = append(commands, newStatusCommand) }
-
 func newStatusCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "status DIR",

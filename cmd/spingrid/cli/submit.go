@@ -13,8 +13,6 @@ import (
 	"github.com/spingrid/spingrid/grid/sweep"
 )
 
-func init() { commands = append(commands, newSubmitCommand, newSlurmJobCommand) }
-
 func newSubmitCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "submit SWEEP.hcl [flags] [-- SBATCH-OPTIONS]",

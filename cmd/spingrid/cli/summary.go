@@ -9,8 +9,6 @@ import (
 	"github.com/spingrid/spingrid/results/analysis"
 )
 
-func init() { commands = append(commands, newSummaryCommand) }
-
 func newSummaryCommand(a *app) *cobra.Command {
 	var options analysis.SummaryOptions
 	cmd := &cobra.Command{

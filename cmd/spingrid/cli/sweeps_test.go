@@ -6,8 +6,7 @@ import (
 	"testing"
 )
 
-// BenchmarkSweeps runs whole sweeps of every policy. `make profile` keeps its CPU
-// profile to guide the compiler.
+// BenchmarkSweeps runs whole sweeps of every policy, for profiling.
 func BenchmarkSweeps(b *testing.B) {
 	for _, c := range []struct {
 		name string

@@ -19,10 +19,7 @@ import (
 	"github.com/spingrid/spingrid/results/tracefile"
 )
 
-func init() {
-	traceWorkloads = []*engine.WorkloadKind{trace.NewKind(tracefile.Parquet())}
-	commands = append(commands, newTraceCommand)
-}
+func traceWorkload() *engine.WorkloadKind { return trace.NewKind(tracefile.Parquet()) }
 
 // traceFormats are all that the program reads.
 func traceFormats() []trace.Format { return trace.Formats(tracefile.Parquet()) }

@@ -17,8 +17,6 @@ import (
 
 const differencesShown = 20
 
-func init() { commands = append(commands, newVerifyCommand) }
-
 func newVerifyCommand(a *app) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "verify DIR",

@@ -13,8 +13,6 @@ const release = "1.0.0"
 // commit is set by the Makefile, which knows it even where Go does not stamp builds.
 var commit string
 
-func init() { commands = append(commands, newVersionCommand) }
-
 func newVersionCommand(a *app) *cobra.Command {
 	return &cobra.Command{
 		Use:     "version",

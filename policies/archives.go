@@ -1,8 +1,0 @@
-package policies
-
-import (
-	"github.com/spingrid/spingrid/engine"
-	"github.com/spingrid/spingrid/policies/internal/dht"
-)
-
-var archives = []*engine.PolicyKind{dht.DHT, dht.Hashed}
