@@ -28,7 +28,7 @@ func TestExternalProcessorsAgree(t *testing.T) {
 
 	build := func(t *testing.T, target string) string {
 		program := filepath.Join(t.TempDir(), "spingrid")
-		startProcess(t, "env", "CGO_ENABLED=0", target, "go", "build", "-o", program, "..").wantExit(t, 0, "")
+		startProcess(t, "env", "CGO_ENABLED=0", target, "go", "build", "-trimpath", "-o", program, "..").wantExit(t, 0, "")
 		return program
 	}
 	for name, command := range map[string]func(*testing.T) []string{
