@@ -301,6 +301,18 @@ func TestSampleHonoursWhereAndKeepsPartners(t *testing.T) {
 	}
 }
 
+func TestSampleOfTwoAxesOfTheGreatestLength(t *testing.T) {
+	s := load(t, `
+axes {
+  a = range(1, 1000001)
+  b = range(1, 1000001)
+}
+workload "steady" { rate = axis.a }
+system "cached" { memory = axis.b }
+sample { points = 10 }`)
+	equal(t, s.Len(), 10)
+}
+
 func TestSampleOfASmallGridIsAllOfIt(t *testing.T) {
 	const source = "axes { n = range(1, 11) }\nwhere = axis.n > 6\nworkload \"steady\" {}\nsystem \"plain\" { disks = axis.n }\n"
 	for _, points := range []int{8, 50} {

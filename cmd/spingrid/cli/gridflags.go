@@ -37,7 +37,7 @@ func addWorkerFlags(cmd *cobra.Command, o *grid.Options) {
 		return err
 	}}, "jobs", "j", "simulate `N` runs at a time (default: one for each core)")
 
-	o.Memory, _ = param.ParseSize(defaultMemory)
+	o.Memory = memoryBudget()
 	cmd.Flags().Var(&checkedFlag{text: defaultMemory, parse: func(text string) (err error) {
 		if o.Memory, err = param.ParseSize(text); err != nil {
 			return fmt.Errorf("%w; write a size such as 500MB or 4GiB", err)

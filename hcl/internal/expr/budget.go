@@ -12,7 +12,7 @@ import (
 
 // Work is counted in steps. One is an element of a value, or a few bytes of text.
 const (
-	maxSteps = 8_000_000
+	maxSteps = 11_000_000
 	// stepsPerEvaluation is given back for each evaluation, so that a large grid of
 	// ordinary expressions never runs out.
 	stepsPerEvaluation = 400
@@ -51,7 +51,7 @@ func (s *Scope) refuse(at hcl.Range, remedy, format string, args ...any) {
 func (s *Scope) spend(at hcl.Expression, steps float64) {
 	if float64(s.spent)+steps > maxSteps {
 		s.refuse(at.Range(), "use fewer or shorter lists and texts; separate axes are combined at no cost",
-			"this expression is too large: it passes the limit of %s steps", diag.Count(maxSteps))
+			"this expression is too large: with it the file passes the limit of %s steps", diag.Count(maxSteps))
 	}
 	s.spent += int(steps)
 }
