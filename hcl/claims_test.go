@@ -66,6 +66,8 @@ var claimMistakes = map[string]string{
 	`mean("energy_j", { time_s = 90 }) > 0`:                             `multiple of 60 up to 2880`,
 	`mean("energy_j", { time_s = "1h" }) > 0`:                           `ends at 3600 s`,
 	`mean({ system = "plain" }) > 0`:                                    `the name of a metric`,
+	`mean(values("energy_j")) > 0`:                                      `the name of a metric`,
+	`mean("energy_j", local.plain) > 0`:                                 `an object that selects rows`,
 	`mean("energy_j")`:                                                  `must be true or false`,
 	`[local.plain > 0]`:                                                 `must be true or false`,
 	`values("energy_j") > 0`:                                            `not a list`,
@@ -89,12 +91,13 @@ func TestMistakesInClaimsAreFoundBeforeTheSweep(t *testing.T) {
 func TestVerdicts(t *testing.T) {
 	const cached = `mean("energy_j", { system = "cached" })`
 	for that, want := range map[string]sweep.Verdict{
-		cached + ` > local.plain`:                 {Holds: true, Numbers: "0.500001 > 0.5"},
-		`local.plain / 3 >= 0.2`:                  {Numbers: "0.1667 >= 0.2"},
-		`local.plain > 1 && mean("spin_ups") > 9`: {Numbers: "0.5 > 1 (false), 48040 > 9"},
-		`ci_low("energy_j") < ci_high("reads")`:   {Holds: true, Numbers: "-0.5 < 1.5"},
-		`max(values("energy_j")...) == 0.75`:      {Holds: true, Numbers: "0.75 == 0.75"},
-		`contains([0.5], local.plain)`:            {Holds: true, Numbers: `mean("energy_j") = 0.5`},
+		cached + ` > local.plain`:                        {Holds: true, Numbers: "0.500001 > 0.5"},
+		`local.plain / 3 >= 0.2`:                         {Numbers: "0.1667 >= 0.2"},
+		`local.plain > 1 && mean("spin_ups") > 9`:        {Numbers: "0.5 > 1 (false), 48040 > 9"},
+		`ci_low("energy_j") < ci_high("reads")`:          {Holds: true, Numbers: "-0.5 < 1.5"},
+		`max(values("energy_j")...) == 0.75`:             {Holds: true, Numbers: "0.75 == 0.75"},
+		`mean(local.plain > 0 ? "reads" : "writes") > 1`: {Numbers: "0.5 > 0, 0.5 > 1 (false)"},
+		`contains([0.5], local.plain)`:                   {Holds: true, Numbers: `mean("energy_j") = 0.5`},
 
 		`alltrue([for v in values("reads") : v < 0.5 if 1 < 2])`: {Numbers: "0.25 < 0.5, 0.75 < 0.5 (false)"},
 		`local.plain > 0 || mean("backlog_s") > 0`:               {Error: "a run failed"},

@@ -60,12 +60,16 @@ func (c *call) readResults(args []cty.Value) (cty.Value, hcl.Diagnostics) {
 	if len(args) == 0 || len(args) > 2 || c.ExpandFinal {
 		return cty.DynamicVal, diag.Errorf(c.Range(), usage, "%s takes a metric and a selection", c.Name)
 	}
-	if !cty.TupleVal(args).IsWhollyKnown() {
-		return cty.DynamicVal, nil
+	// In a rehearsal, a result has a type before it has a value.
+	open := func(arg cty.Value) bool {
+		return !arg.IsKnown() && arg.Type() != cty.Number && !arg.Type().IsListType()
 	}
 	metric, named := Plain(args[0]).(string)
-	if !named || len(args) == 2 && !IsObject(args[1]) {
+	if !named && !open(args[0]) || len(args) == 2 && !IsObject(args[1]) && !open(args[1]) {
 		return cty.DynamicVal, diag.Errorf(c.Range(), usage, "%s takes the name of a metric, then an object that selects rows", c.Name)
+	}
+	if !cty.TupleVal(args).IsWhollyKnown() {
+		return cty.DynamicVal, nil
 	}
 	query := Query{Function: c.Name, Metric: metric, MetricAt: c.Args[0].Range(), SelectionAt: c.Range()}
 	if len(args) == 2 {
