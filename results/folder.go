@@ -120,15 +120,6 @@ func (f *Folder) Figures(id sweep.RunID) ([]float64, error) {
 	return run.Figures, nil
 }
 
-// Took returns how long a stored run took to simulate.
-func (f *Folder) Took(id sweep.RunID) (time.Duration, error) {
-	run, err := f.get(id, sweep.Record{})
-	if err != nil {
-		return 0, err
-	}
-	return run.Took, nil
-}
-
 // Entry is one run on its way into the store. It belongs to one goroutine, which
 // also does its encoding. To abandon the run, drop the Entry.
 type Entry struct {

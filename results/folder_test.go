@@ -86,9 +86,9 @@ func TestInspectChangesNothing(t *testing.T) {
 		dir := t.TempDir()
 		writeTree(t, dir, files)
 		f := must(Inspect(dir))
-		took, err := f.Took(id)
-		if f.Has(id, everything) != hasStore || (err == nil && took == time.Second) != hasStore || f.Warnings() != nil {
-			t.Errorf("with a store: %v; took %v, %v; warnings %q", hasStore, took, err, f.Warnings())
+		run, err := f.get(id, everything)
+		if f.Has(id, everything) != hasStore || (err == nil && run.Took == time.Second) != hasStore || f.Warnings() != nil {
+			t.Errorf("with a store: %v; got %v, %v; warnings %q", hasStore, run, err, f.Warnings())
 		}
 		if _, live, err := f.Progress(); live || err != nil {
 			t.Errorf("live is %v: %v", live, err)

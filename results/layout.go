@@ -92,9 +92,14 @@ func recognise(dir string) error {
 	for _, entry := range entries {
 		name := entry.Name()
 		ours := entry.IsDir() && (name == shardsName || name == storeName && len(inStore) == 0)
-		if !ours && !slices.Contains(clutter, name) {
-			return refusef("%s is not a results folder and holds other files, such as %s; name a new or empty folder, or one that spingrid wrote", dir, name)
+		if ours || slices.Contains(clutter, name) {
+			continue
 		}
+		inner := filepath.Join(dir, name)
+		if _, err := os.Stat(filepath.Join(inner, storeName, runsName)); err == nil {
+			return refusef("%s is not a results folder, but holds some; name one inside it, such as %s", dir, inner)
+		}
+		return refusef("%s is not a results folder and holds other files, such as %s; name a new or empty folder, or one that spingrid wrote", dir, name)
 	}
 	return nil
 }

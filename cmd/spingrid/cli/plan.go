@@ -65,6 +65,9 @@ func (a *app) printPlan(s *sweep.Sweep, o grid.Options, f *grid.Forecast) error 
 	}
 	if f.Time > 0 {
 		fmt.Fprintf(a.stdout, "Estimated time: %s with -j %d, on cores like this machine's.\n", roughTime(f.Time), f.Workers)
+		if s.Record.Requests {
+			fmt.Fprintln(a.stdout, "Recording every request comes on top of that, and can take several times as long.")
+		}
 	} else if toDo > 0 {
 		fmt.Fprintln(a.stdout, "There is no estimate of the time: the runs that were tried failed, or take long to set up.")
 	}

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -39,8 +40,14 @@ file, the same command does only what is missing.`,
 	return cmd
 }
 
+// slowToSurvey is the number of runs from which the first progress is a second away.
+const slowToSurvey = 200_000
+
 func (a *app) run(ctx context.Context, s *sweep.Sweep, o grid.Options, quiet bool) error {
 	view := a.watch(&o, quiet)
+	if !quiet && s.Len()*s.Repeats >= slowToSurvey {
+		fmt.Fprintf(a.stderr, "Looking for finished runs among the sweep's %d.\n", s.Len()*s.Repeats)
+	}
 	outcome, err := grid.Run(ctx, s, o)
 	view.clear()
 	switch {
@@ -64,6 +71,12 @@ func (a *app) printInterruption(outcome *grid.Outcome, dir string) {
 			tables = "complete"
 		}
 		fmt.Fprintf(a.stderr, "Stopped with %d of %d runs finished. The tables in %s are %s.\n", m.Finished, m.Runs, dir, tables)
+		if rows := m.Tables["runs"].Rows; rows < int64(m.Finished+m.Failed) {
+			fmt.Fprintf(a.stderr, "There was time to write only the first %d rows of runs; the store has every finished run.\n", rows)
+		}
+		if len(m.LeftOut) > 0 {
+			fmt.Fprintf(a.stderr, "There was no time to write these tables: %s.\n", strings.Join(m.LeftOut, ", "))
+		}
 	}
 	fmt.Fprintln(a.stderr, "To go on, run the same command again; it does only what is missing.")
 }

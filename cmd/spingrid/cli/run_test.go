@@ -1,8 +1,10 @@
 package cli
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 	"time"
@@ -10,6 +12,7 @@ import (
 	"github.com/spingrid/spingrid/engine"
 	"github.com/spingrid/spingrid/engine/param"
 	"github.com/spingrid/spingrid/grid"
+	"github.com/spingrid/spingrid/results"
 )
 
 // writeSweep returns the path of a sweep file in a new folder.
@@ -37,6 +40,49 @@ system "broken" {}
 	}
 	if text := stderr.String(); strings.Count(text, "failed: broken on zipf, repeat") != failuresPerSystem || strings.Count(text, "only counted") != 1 {
 		t.Errorf("standard error has\n%s", text)
+	}
+}
+
+func TestAnInterruptionSaysWhatTheTablesLack(t *testing.T) {
+	for rows, cut := range map[int64]bool{40: true, 70: false} {
+		var stderr strings.Builder
+		m := &results.Manifest{Runs: 90, Finished: 68, Failed: 2, Tables: map[string]results.Table{"runs": {Rows: rows}}, LeftOut: []string{"timeline"}}
+		(&app{stderr: &stderr}).printInterruption(&grid.Outcome{Manifest: m}, "out")
+		if text := stderr.String(); strings.Contains(text, "only the first") != cut || !strings.Contains(text, "these tables: timeline") {
+			t.Errorf("with %d rows:\n%s", rows, text)
+		}
+	}
+}
+
+// Package hcl lists the columns that package results adds to the engine's.
+func TestNoAxisMayTakeTheNameOfAColumn(t *testing.T) {
+	const rest = `
+record = ["timeline", "devices", "requests"]
+workload "zipf" { duration = "1s" }
+system "maid" { data_disks = %s }
+`
+	call := func(status int, args ...string) string {
+		var output strings.Builder
+		if got := execute(t.Context(), args, &output, &output, nil); got != status {
+			t.Fatalf("%v: status %d with\n%s", args, got, &output)
+		}
+		return output.String()
+	}
+	dir := t.TempDir()
+	call(0, "run", writeSweep(t, fmt.Sprintf(rest, "4")), "-o", dir)
+	call(0, "export", dir, "--format", "csv")
+	for _, table := range []string{"runs", "timeline", "devices", "requests"} {
+		text, err := os.ReadFile(filepath.Join(dir, table+".csv"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		header, _, _ := strings.Cut(string(text), "\n")
+		for _, name := range regexp.MustCompile(`\w+`).FindAllString(header, -1) {
+			path := writeSweep(t, "axes { "+name+" = [4] }"+fmt.Sprintf(rest, "axis."+name))
+			if output := call(statusBadInput, "plan", path); !strings.Contains(output, "clashes with") {
+				t.Errorf("an axis named %s:\n%s", name, output)
+			}
+		}
 	}
 }
 

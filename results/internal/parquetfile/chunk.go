@@ -7,6 +7,7 @@ import (
 	"math/bits"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/apache/arrow/go/v17/parquet/metadata"
 )
@@ -113,8 +114,10 @@ func (c *chunk) encodeDictionary() {
 	raw := c.dictionary[:0]
 	for i, word := range c.words {
 		// Readers refuse a whole table for one string that is not UTF-8.
-		word = strings.ToValidUTF8(word, "\uFFFD")
-		c.words[i] = word
+		if !utf8.ValidString(word) {
+			word = strings.ToValidUTF8(word, "\uFFFD")
+			c.words[i] = word
+		}
 		raw = append(binary.LittleEndian.AppendUint32(raw, uint32(len(word))), word...)
 	}
 	c.dictionary = raw
