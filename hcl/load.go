@@ -136,6 +136,7 @@ func (l *loader) load(body *hclsyntax.Body) {
 
 	l.buildGrid(l.decodeSample(blocks["sample"]))
 	l.bindSettings()
+	l.findUnits()
 	l.openWorkloads()
 	l.checkCases()
 	l.decodeClaims(blocks["claim"])

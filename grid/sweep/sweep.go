@@ -65,6 +65,8 @@ type AxisColumn struct {
 	Axis string `json:"axis"`
 	// Workload is true if some workload uses the axis.
 	Workload bool `json:"workload"`
+	// Unit is that of bare numbers, such as "/s" or "h", if a parameter takes them as they are.
+	Unit string `json:"unit,omitempty"`
 }
 
 // Precision asks for more repeats of each case, until the 95% interval of Metric
