@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"syscall"
 
 	"github.com/spingrid/spingrid/results/internal/atomicfile"
 	"github.com/spingrid/spingrid/results/internal/fault"
@@ -61,6 +62,8 @@ var clutter = []string{".DS_Store", ".gitignore", ".gitkeep", "Thumbs.db", "desk
 func checkIsFolder(dir string) error {
 	info, err := os.Stat(dir)
 	switch {
+	case errors.Is(err, syscall.ENOTDIR) && !errors.Is(err, fs.ErrNotExist):
+		return refusef("%s cannot be a folder, since a part of that path is a file", dir)
 	case errors.Is(err, fs.ErrNotExist):
 		return refusal{absent(fmt.Sprintf("there is no folder %s", dir))}
 	case err == nil && !info.IsDir():
