@@ -44,8 +44,8 @@ func newRuler(axis *study.Axis, levels []int32) ruler {
 	}
 
 	unit := study.Unit{Size: 1}
-	if len(levels) > mostTyped && axis.Unit != "" {
-		unit = study.AxisUnit(axis.Unit, numbers[len(numbers)-1])
+	if len(levels) > mostTyped && axis.Quantity != "" {
+		unit = study.AxisUnit(axis.Quantity, numbers[len(numbers)-1])
 		r.Label += " (" + unit.Symbol + ")"
 	}
 	for i, level := range levels {
@@ -82,7 +82,7 @@ func names(axis *study.Axis, levels []int32) []string {
 	for i, level := range levels {
 		texts[i] = axis.Levels[level].Text()
 	}
-	if axis.Numeric && axis.Unit == "" {
+	if axis.Numeric && axis.Quantity == "" {
 		return rounded(axis, levels, texts)
 	}
 	folder := texts[0][:strings.LastIndexByte(texts[0], '/')+1]

@@ -23,11 +23,16 @@ type Axis struct {
 	Levels []Level
 	// Numeric means that every level has a number of its own.
 	Numeric bool
-	// Unit is "bytes" or "s" for sizes and times.
-	Unit string
+	// Quantity is "bytes", "s" or "bytes_per_s" if the levels are typed with their units.
+	Quantity string
 	// Workload means that it changes the requests, not only the systems.
 	Workload bool
+	// declared differs from Name if only one field of an object varies.
+	declared string
 }
+
+// null is a value of an axis like any other: it leaves a parameter at its default.
+const null = "null"
 
 // Level is one value of an axis.
 type Level struct {
@@ -55,7 +60,7 @@ func (a *Axis) Setting(level int32) string { return a.Name + " = " + a.value(lev
 
 func (a *Axis) value(level int32) string {
 	if level == Unused {
-		return "null"
+		return null
 	}
 	texts := a.Levels[level].Texts
 	if a.Fields == nil {
@@ -73,13 +78,13 @@ func (s *Study) findAxes() {
 	for _, column := range s.Manifest.Axes {
 		switch n := len(declared) - 1; {
 		case column.TwinOf != "":
-		case n >= 0 && column.Axis != "" && declared[n][0].Axis == column.Axis:
+		case n >= 0 && declared[n][0].Axis == column.Axis:
 			declared[n] = append(declared[n], column)
 		default:
 			declared = append(declared, []sweep.AxisColumn{column})
 		}
 	}
-	levels := make([]int32, len(declared)*len(s.Cases))
+	levels := slices.Repeat([]int32{Unused}, len(declared)*len(s.Cases))
 	for i, c := range s.Cases {
 		c.Levels = levels[i*len(declared) : (i+1)*len(declared)]
 	}
@@ -88,19 +93,47 @@ func (s *Study) findAxes() {
 	}
 }
 
+// ignores gives the test of whether a case is not swept over a column, which may be a twin.
+func (s *Study) ignores(name string) func(*Case) bool {
+	for _, column := range s.Manifest.Axes {
+		if column.Name == name {
+			i := slices.IndexFunc(s.Axes, func(a *Axis) bool { return a.declared == column.Axis })
+			return func(c *Case) bool { return c.Levels[i] == Unused }
+		}
+	}
+	return func(*Case) bool { return false }
+}
+
+// users gives the cases that are swept over an axis. The table has null both for the
+// others and for a null among the axis's values, so they are told by their neighbours.
+func (s *Study) users(columns []sweep.AxisColumn) (users []*Case) {
+	for _, block := range BySystem(s.Cases) {
+		if slices.ContainsFunc(block, func(c *Case) bool {
+			return slices.ContainsFunc(columns, func(column sweep.AxisColumn) bool { return s.Label(c, column.Name) != nil })
+		}) {
+			users = append(users, block...)
+		}
+	}
+	return users
+}
+
 func (s *Study) newAxis(index int, all []sweep.AxisColumn) *Axis {
+	users := s.users(all)
 	// A field that never varies says nothing, and an object with one that does is that field.
-	columns := slices.DeleteFunc(slices.Clone(all), func(c sweep.AxisColumn) bool { return len(s.labels[c.Name].values) <= 2 })
+	columns := slices.DeleteFunc(slices.Clone(all), func(column sweep.AxisColumn) bool {
+		codes := s.labels[column.Name].codes
+		return !slices.ContainsFunc(users, func(c *Case) bool { return codes[c.first] != codes[users[0].first] })
+	})
 	if len(columns) == 0 {
 		columns = all
 	}
-	a := &Axis{Index: index, Name: columns[0].Name, Workload: columns[0].Workload}
+	a := &Axis{Index: index, Name: columns[0].Name, Workload: columns[0].Workload, declared: columns[0].Axis}
 	numbers := s.labels[a.Name]
 	if twin := s.twin(a.Name); twin != "" {
-		numbers, a.Unit = s.labels[twin], unitOf(twin)
+		numbers, a.Quantity = s.labels[twin], unitOf(twin)
 	}
 	if len(columns) > 1 {
-		a.Name, a.Unit = columns[0].Axis, ""
+		a.Name, a.Quantity = columns[0].Axis, ""
 	}
 	var fields []*labels
 	for _, column := range columns {
@@ -110,9 +143,9 @@ func (s *Study) newAxis(index int, all []sweep.AxisColumn) *Axis {
 		}
 	}
 
-	found := map[string]int32{string(make([]byte, 4*len(fields))): Unused}
+	found := map[string]int32{}
 	var key []byte
-	for _, c := range s.Cases {
+	for _, c := range users {
 		key = key[:0]
 		for _, field := range fields {
 			key = binary.LittleEndian.AppendUint32(key, uint32(field.codes[c.first]))
@@ -174,11 +207,11 @@ func asNumber(value any) float64 {
 	return math.NaN()
 }
 
-// Text writes a label or an axis value as it would be typed, and null as nothing.
+// Text writes a label or an axis value as it would be typed.
 func Text(value any) string {
 	switch value := value.(type) {
 	case nil:
-		return ""
+		return null
 	case float64:
 		if size := math.Abs(value); size == 0 || size >= 1e-6 && size < 1e21 {
 			return strconv.FormatFloat(value, 'f', -1, 64)

@@ -39,8 +39,8 @@ func holds(operator string, difference float64) bool {
 		difference > 0 && (operator[0] == '>' || operator == "!=")
 }
 
-// Known checks that a name is that of a label, an axis column or a metric, and loads a metric.
-func (s *Study) Known(name string) (isMetric bool, err error) {
+// known checks that a name is that of a label, an axis column or a metric, and loads a metric.
+func (s *Study) known(name string) (isMetric bool, err error) {
 	names := s.labelNames()
 	if slices.Contains(names, name) {
 		return false, nil
@@ -60,7 +60,8 @@ func (s *Study) Known(name string) (isMetric bool, err error) {
 }
 
 func (s *Study) parseCondition(name, operator, text string) (func(*Case) bool, error) {
-	isMetric, err := s.Known(name)
+	isMetric, err := s.known(name)
+	ignores := s.ignores(name)
 	switch {
 	case err != nil:
 		return nil, err
@@ -75,13 +76,13 @@ func (s *Study) parseCondition(name, operator, text string) (func(*Case) bool, e
 		return func(c *Case) bool { return holds(operator, s.Estimate(name, c).Mean-bound) }, nil
 	case operator == "=" || operator == "!=":
 		equal, err := s.oneOf(name, text)
-		return func(c *Case) bool { return s.labels[name].codes[c.first] == 0 || equal(c) == (operator == "=") }, err
+		return func(c *Case) bool { return ignores(c) || equal(c) == (operator == "=") }, err
 	}
 	compare := s.comparer(name, typed(text))
 	if !slices.ContainsFunc(s.Cases, func(c *Case) bool { return compare(c.first) < 0 || compare(c.first) >= 0 && s.ordered(name) }) {
 		return nil, Mistakef("%s cannot be less or more than %q; use = or !=", name, text)
 	}
-	return func(c *Case) bool { return s.labels[name].codes[c.first] == 0 || holds(operator, compare(c.first)) }, nil
+	return func(c *Case) bool { return ignores(c) || holds(operator, compare(c.first)) }, nil
 }
 
 // ordered reports whether a column of labels holds numbers, sizes or times.
@@ -96,12 +97,12 @@ func (s *Study) oneOf(name, text string) (func(*Case) bool, error) {
 	if slices.Contains(l.values, any(text)) {
 		choices = []string{text}
 	}
-	chosen := make([]bool, len(l.values))
+	chosen, ignores := make([]bool, len(l.values)), s.ignores(name)
 	for _, choice := range choices {
 		choice = strings.TrimSpace(choice)
 		compare, found := s.comparer(name, typed(choice)), false
 		for _, c := range s.Cases {
-			if code := l.codes[c.first]; code != 0 && (l.values[code] == any(choice) || compare(c.first) == 0) {
+			if code := l.codes[c.first]; !ignores(c) && (l.values[code] == any(choice) || code == 0 && choice == null || compare(c.first) == 0) {
 				chosen[code], found = true, true
 			}
 		}
@@ -135,7 +136,7 @@ func typed(text string) any {
 func (s *Study) Sort(cases []*Case, keys []string) error {
 	for _, key := range slices.Backward(keys) {
 		name, descending := strings.CutPrefix(strings.TrimSpace(key), "-")
-		isMetric, err := s.Known(name)
+		isMetric, err := s.known(name)
 		if err != nil {
 			return Mistakef("--sort %s: %w", key, err)
 		}

@@ -13,6 +13,8 @@ import (
 // Metric is a column of figures.
 type Metric struct {
 	Name string
+	// Stem is the name without an ending that gives its unit.
+	Stem string
 	// Title is the name in words, without the unit.
 	Title string
 	// Doc is the meaning of a policy's own column, if it declares one.
@@ -38,6 +40,7 @@ var endings = map[string][]Unit{
 	"j":     {{"J", 1}, {"kJ", 1e3}, {"MJ", 1e6}, {"GJ", 1e9}},
 	"w":     {{"W", 1}, {"kW", 1e3}},
 	"bytes": {{"B", 1}, {"kB", 1e3}, {"MB", 1e6}, {"GB", 1e9}, {"TB", 1e12}, {"PB", 1e15}},
+	speed:   {{"B/s", 1}, {"kB/s", 1e3}, {"MB/s", 1e6}, {"GB/s", 1e9}},
 	"rps":   {{"1/s", 1}},
 }
 
@@ -56,16 +59,16 @@ var (
 )
 
 func (s *Study) describe(column table.Column) Metric {
-	m := Metric{Name: column.Name, Integer: column.Integer, Doc: s.Manifest.Columns[column.Name]}
+	m := Metric{Name: column.Name, Stem: column.Name, Integer: column.Integer, Doc: s.Manifest.Columns[column.Name]}
 	m.Own = m.Name != Saving && !slices.ContainsFunc(slices.Concat(engine.RunColumns(), engine.TimelineColumns()),
 		func(c engine.Column) bool { return c.Name == m.Name })
 
-	words := strings.Split(m.Name, "_")
-	if last := len(words) - 1; last > 0 && endings[words[last]] != nil {
-		if m.units = endings[words[last]]; words[last] != "bytes" {
-			words = words[:last]
+	words, ending := strings.Split(m.Name, "_"), unitOf(m.Name)
+	if stem, ok := strings.CutSuffix(m.Name, "_"+ending); ok && endings[ending] != nil {
+		if m.Stem, m.units = stem, endings[ending]; ending != "bytes" {
+			words = strings.Split(stem, "_")
 		}
-	} else if m.Name == Saving || words[last] == "ratio" || slices.Contains(words, "fill") && !m.Integer {
+	} else if m.Name == Saving || ending == "ratio" || slices.Contains(words, "fill") && !m.Integer {
 		m.units = percent
 	}
 	if last := len(words) - 1; last > 0 && words[last] == "mean" {
@@ -95,7 +98,7 @@ func findMetric(metrics []Metric, name, tableName string) (Metric, error) {
 // UnitFor picks the unit that suits values up to largest.
 func (m Metric) UnitFor(largest float64) Unit { return pick(m.units, largest) }
 
-// AxisUnit picks the unit for sizes ("bytes") or spans of time ("s") up to largest.
+// AxisUnit picks the unit for an [Axis.Quantity] up to largest.
 func AxisUnit(kind string, largest float64) Unit {
 	if kind == "s" {
 		return pick(clock, largest/2.5)

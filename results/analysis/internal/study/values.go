@@ -130,15 +130,27 @@ func (s *Study) comparer(column string, wanted any) func(row int) float64 {
 	}
 }
 
-func unitOf(column string) string { return column[strings.LastIndexByte(column, '_')+1:] }
+const speed = "bytes_per_s"
 
-// quantity is a number, or text for a size ("bytes") or time ("s"), as a number. Anything else is NaN.
+// unitOf is the end of a column's name, which may name its unit.
+func unitOf(column string) string {
+	if strings.HasSuffix(column, "_"+speed) {
+		return speed
+	}
+	return column[strings.LastIndexByte(column, '_')+1:]
+}
+
+// quantity is a number, or text for a size ("bytes"), time ("s") or speed, as a number. Anything else is NaN.
 func quantity(value any, unit string) float64 {
 	text, ok := value.(string)
 	switch {
 	case ok && unit == "bytes":
 		if size, err := param.ParseSize(text); err == nil {
 			return float64(size)
+		}
+	case ok && unit == speed:
+		if rate, err := (param.Param{Type: param.Speed}).Parse(text); err == nil {
+			return asNumber(rate)
 		}
 	case ok && unit == "s":
 		if time, err := param.ParseDuration(text); err == nil {

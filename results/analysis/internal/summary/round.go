@@ -3,7 +3,6 @@ package summary
 import (
 	"math"
 	"strconv"
-	"strings"
 
 	"github.com/spingrid/spingrid/results/analysis/internal/stat"
 	"github.com/spingrid/spingrid/results/analysis/internal/study"
@@ -29,11 +28,9 @@ func meansColumn(m study.Metric, estimates []stat.Estimate) Column {
 		}
 	}
 	unit := m.UnitFor(largest)
-	column := Column{Heading: m.Name, Figures: true, Cells: make([]Cell, len(estimates))}
-	if unit.Symbol == "%" {
-		column.Heading += " (%)"
-	} else if unit.Symbol != "" {
-		column.Heading = m.Name[:strings.LastIndexByte(m.Name, '_')] + " (" + unit.Symbol + ")"
+	column := Column{Heading: m.Stem, Figures: true, Cells: make([]Cell, len(estimates))}
+	if unit.Symbol != "" {
+		column.Heading += " (" + unit.Symbol + ")"
 	}
 
 	decimals := 0
