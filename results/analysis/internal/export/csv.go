@@ -81,7 +81,7 @@ func CSV(ctx context.Context, w io.Writer, path string) error {
 			}
 			line.bytes = append(append(line.bytes, fields[i]...), ',')
 		}
-		if _, err = w.Write(line.End()); err == nil && row%batchRows == 0 {
+		if _, err = w.Write(line.End()); err == nil && row%(1<<15) == 0 {
 			err = ctx.Err()
 		}
 	}

@@ -35,7 +35,8 @@ func counting(t *testing.T, rows int64) string {
 }
 
 func TestArrowKeepsEveryRow(t *testing.T) {
-	for _, rows := range []int64{0, 3, batchRows, batchRows + 1} {
+	const groupRows = 1 << 17
+	for _, rows := range []int64{0, 3, groupRows, groupRows + 1} {
 		var out bytes.Buffer
 		if err := Arrow(t.Context(), &out, counting(t, rows)); err != nil {
 			t.Fatal(err)

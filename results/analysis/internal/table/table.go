@@ -108,6 +108,21 @@ func fill[T any](t *Table, into []T, read func(int64, []T, []int16, []int16) (in
 	return into[:values], err
 }
 
+// spread moves values to their rows, in place, from the end until no null is left before them.
+func spread[T any](values []T, levels []int16, null T) []T {
+	next := len(values) - 1
+	values = values[:len(levels)]
+	for row := len(levels) - 1; row > next; row-- {
+		if levels[row] == 0 {
+			values[row] = null
+		} else {
+			values[row] = values[next]
+			next--
+		}
+	}
+	return values
+}
+
 // Numbers appends a group's part of a numeric column to into. Null is NaN.
 func (t *Table) Numbers(group int, name string, into []float64) ([]float64, error) {
 	err := t.with(group, name, func(column file.ColumnChunkReader) (err error) {
@@ -125,14 +140,8 @@ func (t *Table) Numbers(group int, name string, into []float64) ([]float64, erro
 		default:
 			return fmt.Errorf("its column %s does not hold numbers", name)
 		}
-		// Spread the values out in place, from the end, until no null is left before them.
-		for row, next := len(t.levels)-1, len(present)-1; err == nil && row > next; row-- {
-			if t.levels[row] == 0 {
-				into[start+row] = math.NaN()
-			} else {
-				into[start+row] = present[next]
-				next--
-			}
+		if err == nil {
+			spread(present, t.levels, math.NaN())
 		}
 		return err
 	})
@@ -200,15 +209,4 @@ func gather[T any](levels []int16, values []T, box func(T) any, same func(any, T
 		}
 	}
 	return stretches
-}
-
-// Metadata gives the file's keys and values, without Arrow's copy of the schema.
-func (t *Table) Metadata() map[string]string {
-	pairs := map[string]string{}
-	for _, pair := range t.reader.MetaData().KeyValueMetadata() {
-		if pair.Key != "ARROW:schema" {
-			pairs[pair.Key] = pair.GetValue()
-		}
-	}
-	return pairs
 }
