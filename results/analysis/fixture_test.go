@@ -38,6 +38,7 @@ type fixture struct {
 	intervals int
 	manifest  results.Manifest
 	partial   bool
+	revisions map[string]int
 }
 
 func column(name, typ string) sweep.AxisColumn {
@@ -96,7 +97,7 @@ func (f *fixture) publish(t testing.TB) string {
 	check(t, err)
 	policy := &engine.PolicyKind{Name: "fake", Columns: f.own}
 	s := &sweep.Sweep{
-		Name: "made-up", Source: []byte("# <i>made up</i>\n"), Baseline: f.baseline, Axes: f.axes,
+		Name: "made-up", Source: []byte("# <i>made up</i>\n"), Baseline: f.baseline, Axes: f.axes, Revisions: f.revisions,
 		Policies: []*engine.PolicyKind{policy}, Record: sweep.Record{Timeline: f.intervals > 0},
 	}
 	id := func(i, repeat int) (id sweep.RunID) {

@@ -33,6 +33,12 @@ func TestWarnings(t *testing.T) {
 	}{
 		"nothing amiss":   {mixed(), nil},
 		"a single repeat": {one(other), []string{"a single repeat, so there are no intervals"}},
+		"a single repeat of a trace": {
+			&fixture{cases: one(other).cases, revisions: map[string]int{"engine": 1, "workload trace": 1}}, []string{"a trace is the same in every repeat"},
+		},
+		"a single repeat of a trace and more": {
+			&fixture{cases: one(other).cases, revisions: map[string]int{"workload zipf": 1, "workload trace": 1}}, []string{"set repeats = 5"},
+		},
 		"failures": {one(other, nil, nil), []string{
 			"2 of 3 runs failed, and no mean includes them; the first is maid, repeat 1: it broke", "no interval, for 1 of 1 row",
 		}},

@@ -126,10 +126,22 @@ func (s *Study) singles(cases []*Case) []string {
 	switch {
 	case single == 0:
 		return nil
-	case s.Manifest.Repeats == 1 && single == len(cases):
-		return []string{"there is a single repeat, so there are no intervals; if anything in the sweep is random, set repeats = 5 or more"}
+	case s.Manifest.Repeats > 1 || single < len(cases):
+		return []string{fmt.Sprintf("there is a single repeat, and so no interval, for %s of %s", Count(single), Count(len(cases), "row"))}
+	case s.onlyTraces():
+		return []string{"there is a single repeat, so there are no intervals; a trace is the same in every repeat, so to see how the figures vary, replay other traces or other windows"}
 	}
-	return []string{fmt.Sprintf("there is a single repeat, and so no interval, for %s of %s", Count(single), Count(len(cases), "row"))}
+	return []string{"there is a single repeat, so there are no intervals; set repeats = 5 or more to see how much the seed matters"}
+}
+
+func (s *Study) onlyTraces() bool {
+	var kinds []string
+	for name := range s.Manifest.Revisions {
+		if kind, ok := strings.CutPrefix(name, "workload "); ok {
+			kinds = append(kinds, kind)
+		}
+	}
+	return slices.Equal(kinds, []string{"trace"})
 }
 
 func (s *Study) equalRepeats(cases []*Case) (warnings []string) {
