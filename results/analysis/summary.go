@@ -1,7 +1,6 @@
 package analysis
 
 import (
-	"fmt"
 	"io"
 	"slices"
 
@@ -61,30 +60,5 @@ func (d *Data) WriteSummary(w io.Writer, o SummaryOptions) (warnings []string, e
 	return printable(append(warnings, s.Notes()...)), err
 }
 
-// A brief fits a small terminal, as far as it can with briefMetrics metrics.
-const briefRows, briefWidth, briefMetrics = 24, 80, 4
-
-// WriteBrief writes the summary if it is short, and otherwise each system's range.
-func (d *Data) WriteBrief(w io.Writer) error {
-	s := d.study
-	if len(s.Cases) == 0 {
-		return nil
-	}
-	metrics, err := summary.DefaultMetrics(s, s.Cases)
-	if err != nil {
-		return err
-	}
-	layOut, more := summary.Means, ""
-	if len(s.Cases) > max(briefRows, len(study.BySystem(s.Cases))) {
-		layOut, more = summary.Ranges, "`spingrid summary` lists all "+study.Count(len(s.Cases), "row")+"."
-	}
-	table := layOut(s, s.Cases, metrics)
-	if table.Width() > briefWidth && len(metrics) > briefMetrics {
-		table = layOut(s, s.Cases, metrics[:briefMetrics])
-	}
-	if err := table.WriteText(w); err != nil || more == "" {
-		return err
-	}
-	_, err = fmt.Fprintln(w, more)
-	return err
-}
+// WriteBrief writes as much of the summary as fits a small terminal.
+func (d *Data) WriteBrief(w io.Writer) error { return summary.WriteBrief(w, d.study) }

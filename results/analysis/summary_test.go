@@ -138,3 +138,28 @@ func TestBriefGivesRangesForALargeGrid(t *testing.T) {
 	check(t, f.open(t).WriteBrief(&out))
 	contains(t, out.String(), "maid        30  100 to 129\n", "lists all 30 rows")
 }
+
+func TestBriefFitsEightyColumns(t *testing.T) {
+	for length, want := range map[int][]string{
+		1:  {"  energy_saving (%)  energy (kJ)  response_mean (ms)  spin_ups\n"},
+		20: {"  energy_saving  energy  response_mean  spin_ups\n", "  (%)    (kJ)           (ms)\n"},
+		40: {"  energy_saving  response_mean\n", "has more columns"},
+		70: {"  points  ", "lists all 3 rows"},
+	} {
+		f := &fixture{baseline: "normal", axes: []sweep.AxisColumn{column("name", "string")}}
+		run := []figures{{"energy_j": 2000, "response_mean_s": 0.1, "spin_ups": 5}}
+		f.cases = []fake{
+			{system: "normal", axes: []any{nil}, repeats: energies(4000)},
+			{system: "maid", axes: []any{strings.Repeat("a", length)}, repeats: run},
+			{system: "maid", axes: []any{"b"}, repeats: run},
+		}
+		var out bytes.Buffer
+		check(t, f.open(t).WriteBrief(&out))
+		contains(t, out.String(), want...)
+		for line := range strings.SplitSeq(out.String(), "\n") {
+			if len([]rune(line)) > 80 {
+				t.Errorf("too long: %s", line)
+			}
+		}
+	}
+}

@@ -16,6 +16,8 @@ type Table struct {
 	Columns []Column
 	// Legend says what the figures are.
 	Legend string
+	// stacked gives the headings two lines, which makes the text narrower.
+	stacked bool
 }
 
 // Column is a heading and its cells.
@@ -141,7 +143,7 @@ func Ranges(s *study.Study, cases []*study.Case, metrics []study.Metric) *Table 
 	points.Figures = true
 	t := &Table{
 		Columns: append(subjects(s, firsts), points),
-		Legend:  "The lowest and the highest mean among each system's points" + against(s, metrics),
+		Legend:  "Lowest and highest mean of each system's points" + against(s, metrics),
 	}
 	for _, m := range metrics {
 		var ends []stat.Estimate

@@ -26,13 +26,20 @@ func Printable(text string) string {
 func spaces(n int) string { return strings.Repeat(" ", max(n, 0)) }
 
 // lines gives the heading and the cells at one width, with values and tails each in line.
-func (c *Column) lines(escape func(string) string) []string {
+func (c *Column) lines(escape func(string) string, stacked bool) []string {
 	values, valueWidth, tailWidth := make([]string, len(c.Cells)), 0, 0
 	for i, cell := range c.Cells {
 		values[i] = escape(cell.Value)
 		valueWidth, tailWidth = max(valueWidth, uniseg.StringWidth(values[i])), max(tailWidth, uniseg.StringWidth(cell.Tail))
 	}
 	lines := []string{escape(c.Heading)}
+	if stacked {
+		lines = stack(lines[0])
+	}
+	width := max(3, valueWidth+min(tailWidth, 1)+tailWidth)
+	for _, heading := range lines {
+		width = max(width, uniseg.StringWidth(heading))
+	}
 	for i, cell := range c.Cells {
 		if word, number, ok := strings.Cut(cell.Tail, " "); ok {
 			values[i] += " " + word + spaces(1+tailWidth-uniseg.StringWidth(cell.Tail)) + number
@@ -41,7 +48,6 @@ func (c *Column) lines(escape func(string) string) []string {
 		}
 		lines = append(lines, values[i])
 	}
-	width := max(3, uniseg.StringWidth(lines[0]), valueWidth+min(tailWidth, 1)+tailWidth)
 	for i, line := range lines {
 		if pad := spaces(width - uniseg.StringWidth(line)); c.Figures {
 			lines[i] = pad + line
@@ -52,18 +58,17 @@ func (c *Column) lines(escape func(string) string) []string {
 	return lines
 }
 
-func (t *Table) grid(escape func(string) string) [][]string {
-	rows := make([][]string, t.Rows()+1)
+func (t *Table) grid(escape func(string) string) (rows [][]string) {
 	for _, column := range t.Columns {
-		for i, line := range column.lines(escape) {
+		for i, line := range column.lines(escape, t.stacked) {
+			if i == len(rows) {
+				rows = append(rows, nil)
+			}
 			rows[i] = append(rows[i], line)
 		}
 	}
 	return rows
 }
-
-// Width is that of the table as text.
-func (t *Table) Width() int { return uniseg.StringWidth(strings.Join(t.grid(Printable)[0], "  ")) }
 
 // WriteText writes the table for a terminal.
 func (t *Table) WriteText(w io.Writer) error {

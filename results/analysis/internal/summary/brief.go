@@ -1,0 +1,71 @@
+package summary
+
+import (
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/rivo/uniseg"
+
+	"github.com/spingrid/spingrid/results/analysis/internal/study"
+)
+
+const briefRows, briefWidth = 24, 80
+
+// WriteBrief writes the means if they fit a small terminal, and otherwise each
+// system's range. Either has only as many metrics as fit, but at least one.
+func WriteBrief(w io.Writer, s *study.Study) error {
+	if len(s.Cases) == 0 {
+		return nil
+	}
+	metrics, err := DefaultMetrics(s, s.Cases)
+	if err != nil {
+		return err
+	}
+	// Unless some system has several rows, ranges are no shorter.
+	several := len(s.Cases) > len(study.BySystem(s.Cases))
+	var t *Table
+	left := 0
+	if !several || len(s.Cases) <= briefRows {
+		t, left = fit(s, Means, metrics)
+	}
+	more := ""
+	if several && (t == nil || t.width() > briefWidth) {
+		t, _ = fit(s, Ranges, metrics)
+		more = "`spingrid summary` lists all " + study.Count(len(s.Cases), "row") + ".\n"
+	} else if left > 0 {
+		more = "`spingrid summary` has more columns.\n"
+	}
+	if err := t.WriteText(w); err != nil {
+		return err
+	}
+	_, err = io.WriteString(w, more)
+	return err
+}
+
+// fit also returns how many metrics it left out.
+func fit(s *study.Study, layOut func(*study.Study, []*study.Case, []study.Metric) *Table, all []study.Metric) (*Table, int) {
+	for metrics := slices.Clone(all); ; {
+		t := layOut(s, s.Cases, metrics)
+		if t.stacked = t.width() > briefWidth; t.width() <= briefWidth || len(metrics) == 1 {
+			return t, len(all) - len(metrics)
+		}
+		// A saving and its price in response time say the most, so the energy goes before those.
+		last := len(metrics) - 1
+		if last == 2 && metrics[0].Name == study.Saving && metrics[1].Name == "energy_j" {
+			last = 1
+		}
+		metrics = slices.Delete(metrics, last, last+1)
+	}
+}
+
+func (t *Table) width() int { return uniseg.StringWidth(strings.Join(t.grid(Printable)[0], "  ")) }
+
+// stack puts the brackets that end a heading on a line of their own.
+func stack(heading string) []string {
+	name, unit, found := strings.Cut(heading, " (")
+	if found {
+		unit = "(" + strings.ReplaceAll(unit, " / ", "/")
+	}
+	return []string{name, unit}
+}
