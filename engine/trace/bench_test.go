@@ -15,8 +15,8 @@ import (
 )
 
 // writeMSR writes lines like the published ones, over a million distinct blocks.
-// Each time is up to jitter ticks late.
-func writeMSR(b *testing.B, lines int, jitter int64) string {
+// Each time is up to jitter ticks late, and each line is for any of the disks.
+func writeMSR(b *testing.B, lines int, jitter, disks int64) string {
 	b.Helper()
 	path := filepath.Join(b.TempDir(), "trace")
 	out, err := os.Create(path)
@@ -27,7 +27,8 @@ func writeMSR(b *testing.B, lines int, jitter int64) string {
 	for range lines {
 		ticks += random.Int64N(100_000)
 		line := strconv.AppendInt(w.AvailableBuffer(), ticks+random.Int64N(jitter+1), 10)
-		line = append(line, [...]string{",usr,0,Read,", ",usr,0,Write,"}[random.IntN(2)]...)
+		line = strconv.AppendInt(append(line, ",usr,"...), random.Int64N(disks), 10)
+		line = append(line, [...]string{",Read,", ",Write,"}[random.IntN(2)]...)
 		line = append(strconv.AppendInt(line, random.Int64N(1e6)<<16, 10), ',')
 		line = append(strconv.AppendInt(line, 4096<<random.IntN(5), 10), ',')
 		_, _ = w.Write(append(strconv.AppendInt(line, random.Int64N(50_000), 10), '\r', '\n'))
@@ -55,15 +56,17 @@ func drain(b *testing.B, workload engine.Workload) (requests int) {
 // BenchmarkParse goes all the way from a file to a workload. Run it with -cpu 1.
 func BenchmarkParse(b *testing.B) {
 	const lines = 2_000_000
-	path := writeMSR(b, lines, 0)
 	for _, c := range []struct {
-		name string
+		name  string
+		disks int64
 		settings
 	}{
-		{"msr", nil},
-		{"csv", settings{"columns": pairs{"time": "1", "op": "4", "offset": "5", "size": "6"}, "units": pairs{"time": "100ns"}}},
+		{"msr", 1, nil},
+		{"mixed_volumes", 36, nil},
+		{"csv", 1, settings{"columns": pairs{"time": "1", "op": "4", "offset": "5", "size": "6"}, "units": pairs{"time": "100ns"}}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
+			path := writeMSR(b, lines, 0, c.disks)
 			for b.Loop() {
 				open(b, c.settings, path)
 			}
@@ -73,7 +76,7 @@ func BenchmarkParse(b *testing.B) {
 }
 
 func BenchmarkReplay(b *testing.B) {
-	workload, requests := open(b, nil, writeMSR(b, 2_000_000, 0)), 0
+	workload, requests := open(b, nil, writeMSR(b, 2_000_000, 0, 1)), 0
 	for b.Loop() {
 		requests += drain(b, workload)
 	}
@@ -99,7 +102,7 @@ func BenchmarkMemory(b *testing.B) {
 			if testing.Short() && c.lines > 10e6 {
 				b.Skip("too long for -short")
 			}
-			path := writeMSR(b, c.lines, c.jitter)
+			path := writeMSR(b, c.lines, c.jitter, 1)
 			runtime.GC()
 			stop := watchMemory()
 			for b.Loop() {

@@ -32,7 +32,7 @@ func openMSR(in *Input, s *sample) (*parser, error) {
 	}
 	if s.delimiter == ',' && columns.fewest == 7 && columns.userOps == nil &&
 		columns.timeUnit == 100 && columns.offsetUnit == 1 && columns.sizeUnit == 1 {
-		m := &msrParser{general: columns}
+		m := newMSRParser(columns)
 		p.parse, p.parseMany = m.parse, m.parseMany
 	}
 	return p, nil
@@ -42,9 +42,18 @@ func openMSR(in *Input, s *sample) (*parser, error) {
 // times as fast as the general way, to which it leaves every other line.
 type msrParser struct {
 	general *columnParser
-	// prefix is ",host,disk," of the last line that was read the general way.
-	prefix []byte
-	volume uint32
+	// volumes knows each ",host,disk," that was read the general way.
+	volumes map[string]msrVolume
+	last    msrVolume
+}
+
+type msrVolume struct {
+	prefix string
+	number uint32
+}
+
+func newMSRParser(general *columnParser) *msrParser {
+	return &msrParser{general: general, volumes: map[string]msrVolume{}}
 }
 
 const (
@@ -56,15 +65,30 @@ const (
 
 func (m *msrParser) parse(line []byte, r *Record) (Kind, error) {
 	kind, err := m.general.parse(line, r)
-	if err == nil && kind == Request {
-		fields := m.general.splitter.fields
-		m.prefix = append(append(append(m.prefix[:0], ','), fields[1]...), ',')
-		m.prefix, m.volume = append(append(m.prefix, fields[2]...), ','), r.Volume
-		if len(m.prefix) > longestPrefix || bytes.Count(m.prefix, []byte(",")) != 3 || bytes.ContainsAny(m.prefix, `"'`) {
-			m.prefix = m.prefix[:0]
+	if err != nil || kind != Request {
+		return kind, err
+	}
+	if prefix := volumePrefix(line); prefix != nil && m.volumes[string(prefix)].prefix == "" && !bytes.ContainsAny(line, `"'`) {
+		m.last = msrVolume{string(prefix), r.Volume}
+		m.volumes[m.last.prefix] = m.last
+	}
+	return Request, nil
+}
+
+// volumePrefix returns the ",host,disk," after a line's ticks, or nil.
+func volumePrefix(line []byte) []byte {
+	if len(line) <= tickDigits || line[tickDigits] != ',' || bytes.IndexByte(line[:tickDigits], ',') >= 0 {
+		return nil
+	}
+	commas, prefix := 0, line[tickDigits:min(len(line), tickDigits+longestPrefix)]
+	for i, c := range prefix {
+		if c == ',' {
+			if commas++; commas == 3 {
+				return prefix[:i+1]
+			}
 		}
 	}
-	return kind, err
+	return nil
 }
 
 var publishedOps = [2]struct {
@@ -77,14 +101,19 @@ var publishedOps = [2]struct {
 }
 
 func (m *msrParser) parseMany(text []byte, records []Record) (rest []byte, count int) {
-	prefix, epoch := string(m.prefix), msrLayout.epoch
-	for ; prefix != "" && count < len(records) && len(text) >= lookAhead; count++ {
+	volume, epoch := m.last, msrLayout.epoch
+	for ; volume.prefix != "" && count < len(records) && len(text) >= lookAhead; count++ {
 		line := (*[lookAhead]byte)(text)
 		top, high, low := digitValues(line[:]), digitValues(line[2:]), digitValues(line[10:])
-		at := tickDigits + len(prefix)
-		if notDigits(top)|notDigits(high)|notDigits(low) != 0 || string(line[tickDigits:at]) != prefix {
+		if notDigits(top)|notDigits(high)|notDigits(low) != 0 {
 			break
 		}
+		if string(line[tickDigits:tickDigits+len(volume.prefix)]) != volume.prefix {
+			if volume = m.volumes[string(volumePrefix(line[:]))]; volume.prefix == "" {
+				break
+			}
+		}
+		at := tickDigits + len(volume.prefix)
 		// The first letter picks the word to expect, without a branch that is hard to predict.
 		op := &publishedOps[line[at]&1]
 		if binary.LittleEndian.Uint64(line[at:])&op.mask != op.word {
@@ -108,7 +137,7 @@ func (m *msrParser) parseMany(text []byte, records []Record) (rest []byte, count
 		ticks := (top&0xff*10+top>>8&0xff)*1e16 + joinDigits(high)*1e8 + joinDigits(low)
 		r := &records[count]
 		r.At.Seconds, r.At.Nanos = int64(ticks/1e7)+epoch, int64(ticks%1e7)*100
-		r.Key, r.Size, r.Volume, r.Write, r.Named = offset, int64(size), m.volume, op.write, false
+		r.Key, r.Size, r.Volume, r.Write, r.Named = offset, int64(size), volume.number, op.write, false
 		text = text[at+1:]
 	}
 	return text, count

@@ -12,13 +12,13 @@ func FuzzMSRShortcut(f *testing.F) {
 		published, "128166372000000007,web,2,Write,1234567890123456,1,12345678\r\n", "128166372000000007,web,2,Write,0,1,\n", "128166372000000007,web,21,Write,0,1,2\n", "128166372000000007,WEB,02,read,0,1,2,3\n", "128166372000000007,web,2,Read,,1,2\n",
 		"128166372000000007,\"web\",2,Read,9999999999999999999,1,2\n", "128166372000000007, web,2 ,Read,1,1,2\n128166372000000007, web,2 ,Read,1,1,2\n", "1e7,web,2,Read,1,1,2\n",
 	} {
-		f.Add([]byte(published + other + published))
+		f.Add([]byte(published + other + published + other))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		general := func() *columnParser {
 			return msrLayout.start(&Input{settings: new(Settings), names: new(Names)}, &sample{delimiter: ','})
 		}
-		slow, quick := general(), &msrParser{general: general()}
+		slow, quick := general(), newMSRParser(general())
 		for text := append(bytes.Clone(data), make([]byte, lookAhead)...); bytes.Contains(text, []byte("\n")); {
 			line, after, _ := bytes.Cut(text, []byte("\n"))
 			line = bytes.TrimSuffix(line, []byte("\r"))
