@@ -60,6 +60,9 @@ func TestLinesKeepTheirNumbersAcrossBuffers(t *testing.T) {
 		path := file(t, strings.ReplaceAll(header+strings.Repeat("1,r,0,512\n", 70_000)+"1,r,x,1\n", "\n", end))
 		refused(t, nil, path, path+":70002:")
 
+		path = file(t, strings.ReplaceAll("time,op,offset,size,note\n"+strings.Repeat("1,r,0,512,\"two\nlines\"\n", 30_000)+"1,r,x,1,\"a\nb\"\n", "\n", end))
+		refused(t, nil, path, path+":60002:")
+
 		many := strings.Repeat(msrLine, 9000)
 		path = file(t, strings.ReplaceAll(many+"131320000000000000,web,2,Read,0,512,1\n"+many+"128166372000000001,web,2,Read,0,0,1\n"+many, "\n", end))
 		refused(t, nil, path, path+":9001: 1 timestamp")

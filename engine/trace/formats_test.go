@@ -185,6 +185,8 @@ func TestColumnsAndUnits(t *testing.T) {
 		"a data frame":              {content: ",time,is_write,offset,size\n0,-1.0,False,1536.0,4096.0\n1,1e0,True,12884901888.0,512.0\n2,4.0,False,51200.0,1024.0\n"},
 		"SCSI codes and hex":        {content: "time,op,offset,size\n0,28,0x600,4096\n2,0x2A,0x300000000,512\n5,88,0XC800,1024\n"},
 		"dates":                     {content: "time,op,offset,size\n2024-02-29T23:59:58Z,r,1536,4096\n2024-03-01 09:00:00+09:00,w,12884901888,512\n2024/03/01 00:00:03.000,r,51200,1024\n"},
+		"line breaks in cells":      {content: "\"Time\r\n(ms)\",op,offset,size,note\r\n0,r,1536,4096,\"a \"\"cold\"\",\n\nslow read\"\r\n2000,w,12884901888,512,\r\n5000,r,51200,1024,\"the\nlast\""},
+		"stray quotes":              {content: "time,op,offset,size,note\n0,r,1536,4096,\"\n2,w,12884901888,512,3.5 inch\n5,r,51200,1024,\"\n"},
 		"thousands and points":      {content: "time,op,offset,size\n999.5,r,\"1,536\",\"4,096\"\n\"1,001.5\",w,\"12,884,901,888\",512\n\"1,004.5\",r,\"51,200\",\"1,024\"\n"},
 		"thousands and commas":      {content: "time;op;offset;size\n999,125;r;1.536;4.096\n1.001,125;w;12.884.901.888;512\n1 004,125;r;51 200;1\u00a0024\n"},
 		"commas that the user told": {content: "time\top\toffset\tsize\n1,000\tr\t1536\t4096\n3,000\tw\t12884901888\t512\n6,000\tr\t51200\t1024\n", settings: settings{"decimal": "comma"}},

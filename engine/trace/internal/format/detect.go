@@ -36,13 +36,11 @@ type sampleLine struct {
 	fields [][]byte
 }
 
-func firstLines(buffered []byte, number int64) (lines []sampleLine) {
-	for line := range bytes.Lines(buffered) {
-		number++
-		if line[len(line)-1] != '\n' {
-			break
-		}
-		if line = bytes.TrimRight(line, "\r\n"); isBlank(line) {
+func firstLines(buffered []byte, before int64) (lines []sampleLine) {
+	for end := bytes.IndexByte(buffered, '\n'); end >= 0; end = bytes.IndexByte(buffered, '\n') {
+		var line []byte
+		number := before + 1
+		if line, buffered, before = cutRow(buffered, end, before); isBlank(line) {
 			continue
 		}
 		// Of many comments only the last, which may be the header, is of use.
@@ -197,9 +195,8 @@ func (l *lines) sample() ([]sampleLine, error) {
 		if first := firstLines(l.rest, l.number); len(first) > 0 {
 			return first, nil
 		}
-		for bytes.IndexByte(l.rest, '\n') >= 0 {
-			l.next()
-		}
+		blank := bytes.LastIndexByte(l.rest, '\n') + 1
+		l.rest, l.number = l.rest[blank:], l.number+int64(bytes.Count(l.rest, []byte("\n")))
 		if l.err != nil {
 			return nil, l.blame(errorf(checkCopy, "%s is empty but for blank lines", l.in.Name))
 		}

@@ -34,26 +34,30 @@ func newLines(in *Input, r io.Reader) *lines {
 	return l
 }
 
-// next returns a line that is valid until the next call, or false at the end or
-// at an error.
-func (l *lines) next() ([]byte, bool) {
+// next returns a row that is valid until the next call and the number of its
+// first line, which is 0 at the end or at an error.
+func (l *lines) next() (row []byte, number int64) {
 	for {
 		end := bytes.IndexByte(l.rest, '\n')
 		switch {
-		case end >= 0:
-			line := l.rest[:end]
-			l.rest = l.rest[end+1:]
-			l.number++
-			if end > 0 && line[end-1] == '\r' {
-				line = line[:end-1]
-			}
-			return line, true
+		case end >= 0 && (l.err != nil || len(l.rest)-end >= quoteReach):
+			number = l.number + 1
+			row, l.rest, l.number = cutRow(l.rest, end, l.number)
+			return row, number
 		case l.err != nil:
-			return nil, false
+			return nil, 0
 		default:
 			l.fill()
 		}
 	}
+}
+
+// cutRow takes the first row off text, whose first line feed is at end, and adds its lines to number.
+func cutRow(text []byte, end int, number int64) (row, rest []byte, last int64) {
+	if further := rowEnd(text, end); further > end {
+		number, end = number+int64(bytes.Count(text[end:further], []byte("\n"))), further
+	}
+	return bytes.TrimSuffix(text[:end], []byte("\r")), text[end+1:], number + 1
 }
 
 func (l *lines) failure() error {
@@ -64,7 +68,7 @@ func (l *lines) failure() error {
 }
 
 func (l *lines) fill() {
-	if len(l.rest) >= longestLine {
+	if len(l.rest) >= longestLine && bytes.IndexByte(l.rest[:longestLine], '\n') < 0 {
 		l.err = errorf("check that it is a trace, with one request on each line",
 			"%s: the line is too long: it has no end after 1 MiB, and starts %s", l.in.Place(l.number+1), quote(l.rest))
 		return

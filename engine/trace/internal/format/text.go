@@ -37,23 +37,23 @@ func (in *Input) readText(formats []*Format, r io.Reader) error {
 				return err
 			}
 		}
-		line, ok := l.next()
-		if !ok {
+		line, number := l.next()
+		if number == 0 {
 			return l.failure()
 		}
-		record := in.blank(l.number)
+		record := in.blank(number)
 		p.numbers.rounded = false
 		kind, fault := Prose, errNotNumber
-		if l.number != p.header && !isComment(line) {
+		if number != p.header && !isComment(line) {
 			if kind, fault = p.parse(line, record); fault == nil && kind == Request {
 				kind, fault = in.check(record)
 			}
 		}
 		if fault != nil {
-			err = rest.explain(l.number, line, fault)
+			err = rest.explain(number, line, fault)
 		} else if err = rest.data(); err == nil {
 			if p.numbers.rounded {
-				in.Tallies[Rounded].Add(l.number)
+				in.Tallies[Rounded].Add(number)
 			}
 			err = in.accept(kind)
 		}
