@@ -35,6 +35,7 @@ var foreignFiles = []struct {
 	{"a zip archive or a spreadsheet's workbook", "unpack it, or save it as CSV", regexp.MustCompile(`^(PK\x03\x04|\xd0\xcf\x11\xe0)`)},
 	{"a 7z, rar or lz4 archive", "unpack it; gzip, zstd, bzip2, xz and tar are read as they are", regexp.MustCompile(`^(7z\xbc\xaf|Rar!\x1a|\x04\x22\x4d\x18)`)},
 	{"the binary output of blktrace", "turn it into text with blkparse", regexp.MustCompile(`^([\x06\x07]tae|eat[\x06\x07])`)},
+	{"in libCacheSim's lcs format", "use its oracleGeneral form, or the trace it was made from", regexp.MustCompile(`^\xf0\xde\xbc\x9a\x78\x56\x34\x12`)},
 	{"a Git LFS pointer", "fetch the file itself with `git lfs pull`", regexp.MustCompile(`^version https://git-lfs`)},
 	{"a web page", "download the raw file", regexp.MustCompile(`(?i)^\s*<(!doctype|html)`)},
 }

@@ -102,6 +102,11 @@ func (r *Reader) readPlain(in *Input, head []byte, content io.Reader) error {
 			binary = append(binary, f)
 		}
 	}
+	for _, foreign := range foreignFiles {
+		if len(texts) > 0 && foreign.magic.Match(latin1(head)) {
+			return errorf(foreign.remedy, "%s is %s, not a trace that can be read", in.Name, foreign.name)
+		}
+	}
 	start, _ := io.ReadAll(text.NewReader(bytes.NewReader(head))) // reading memory cannot fail
 	control := slices.IndexFunc(start, func(c byte) bool { return c < '\t' || c > '\r' && c < 0x1a })
 	for _, f := range binary {
@@ -111,11 +116,6 @@ func (r *Reader) readPlain(in *Input, head []byte, content io.Reader) error {
 				return err
 			}
 			return f.Read(in, content)
-		}
-	}
-	for _, foreign := range foreignFiles {
-		if foreign.magic.Match(latin1(head)) {
-			return errorf(foreign.remedy, "%s is %s, not a trace that can be read", in.Name, foreign.name)
 		}
 	}
 	// Text may hold a damaged line further down, but not start with one.
