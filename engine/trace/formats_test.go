@@ -258,6 +258,14 @@ func TestBlkparseTakesOneActionOfEachRequest(t *testing.T) {
 		}
 	}
 	mentions(t, describe(t, nil, events("CCC")).Warnings[0], `action = "C"`)
+
+	const mapped = "253,0 0 1 0.1 1 Q W 8 + 8 [a]\n"
+	stacked := file(t, mapped+"8,0 0 2 0.2 1 Q R 8 + 8 [a]\n8,0 0 3 0.3 1 D R 8 + 8 [a]\n")
+	mentions(t, strings.Join(describe(t, nil, stacked).Warnings, ""), "leaves out 253:0, whose")
+	if got := describe(t, settings{"action": "D"}, stacked).Warnings; len(got) > 0 {
+		t.Errorf("with the action chosen: %q", got)
+	}
+	refused(t, nil, file(t, mapped+"253,0 0 2 0.2 1 D N 0 (00 ..) [smartd]\n"), `action = "Q"`)
 }
 
 func TestWhatIsNoReadOrWriteIsCounted(t *testing.T) {

@@ -3,7 +3,9 @@ package format
 import (
 	"bytes"
 	"errors"
+	"maps"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -11,11 +13,14 @@ var blkparse = &Format{
 	Name: "blkparse",
 	Doc:  "blkparse's default output: major,minor cpu seq seconds pid action RWBS sector + sectors [process]",
 	open: func(in *Input, _ *sample) (*parser, error) {
-		b := &blkparser{in: in, splitter: splitter{delimiter: blanks}, numbers: numbers{semicolons: true}, actions: "ciqd"}
+		b := &blkparser{in: in, splitter: splitter{delimiter: blanks}, numbers: numbers{semicolons: true}, actions: "ciqd", queued: map[string]bool{}, dispatched: map[string]bool{}}
+		p := &parser{parse: b.parse, numbers: &b.numbers}
 		if in.settings.Action != "" {
 			b.actions = strings.ToLower(in.settings.Action)
+		} else {
+			p.finish = b.noteUndispatched
 		}
-		return &parser{parse: b.parse, numbers: &b.numbers}, in.refuseLayoutSettings()
+		return p, in.refuseLayoutSettings()
 	},
 }
 
@@ -28,6 +33,8 @@ type blkparser struct {
 	// actions are those that may yet be taken, the worst first.
 	actions string
 	word    []byte
+	// queued and dispatched hold the devices with a range of sectors in a Q or a D event.
+	queued, dispatched map[string]bool
 }
 
 // blkparseSummary matches what blkparse prints beside the events.
@@ -47,6 +54,9 @@ func (b *blkparser) parse(line []byte, r *Record) (Kind, error) {
 	if r.At, err = b.numbers.time(fields[3], second); err != nil {
 		return 0, err
 	}
+	if seen := b.devicesWith(fields[5]); seen != nil && len(fields) > 9 && string(fields[8]) == "+" && !seen[string(device)] {
+		seen[string(device)] = true
+	}
 	rank := strings.IndexByte(b.actions, fields[5][0]|0x20)
 	if len(fields[5]) != 1 || rank < 0 {
 		return Event, nil
@@ -62,6 +72,25 @@ func (b *blkparser) parse(line []byte, r *Record) (Kind, error) {
 	}
 	r.Volume = b.in.Volume(device)
 	return b.request(fields[6], fields[7:], r)
+}
+
+func (b *blkparser) devicesWith(action []byte) map[string]bool {
+	switch string(action) {
+	case "Q", "q":
+		return b.queued
+	case "D", "d":
+		return b.dispatched
+	}
+	return nil
+}
+
+// noteUndispatched names the devices that taking D leaves out, such as those of LVM and md.
+func (b *blkparser) noteUndispatched() {
+	maps.DeleteFunc(b.queued, func(device string, _ bool) bool { return b.dispatched[device] })
+	if b.actions == "d" && len(b.queued) > 0 {
+		b.in.assume(`its D events were taken, which leaves out %s, whose requests have only Q events; set action = "D" or action = "Q" to decide`,
+			strings.Join(slices.SortedFunc(maps.Keys(b.queued), CompareNames), ", "))
+	}
 }
 
 // device checks the fields that all events have, and names the volume as in 8:16.

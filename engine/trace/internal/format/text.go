@@ -9,7 +9,9 @@ type parser struct {
 	// parseMany, if not nil, reads the plainest requests, one a line, from the
 	// start of text, and leaves the first line that it has any doubt about to parse.
 	parseMany func(text []byte, records []Record) (rest []byte, count int)
-	claim     claim
+	// finish, if not nil, is called after the last line.
+	finish func()
+	claim  claim
 	// header is the number of the line that names the columns, or 0.
 	header int64
 	// numbers, if not nil, is where parse notes a rounded number.
@@ -39,6 +41,9 @@ func (in *Input) readText(formats []*Format, r io.Reader) error {
 		}
 		line, number := l.next()
 		if number == 0 {
+			if p.finish != nil {
+				p.finish()
+			}
 			return l.failure()
 		}
 		record := in.blank(number)

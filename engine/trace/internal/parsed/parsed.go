@@ -112,6 +112,8 @@ func noRequests(f *File) error {
 	}
 	if bad := f.Tallies[format.Malformed]; bad.Count > 0 {
 		e.Problem += fmt.Sprintf(": all that might be are malformed, first %s: %s", f.Place(bad.FirstLine), f.FirstMalformed)
+	} else if len(f.Assumptions) > 0 {
+		e.Remedy = f.Assumptions[0]
 	}
 	return e
 }
