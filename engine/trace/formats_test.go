@@ -216,6 +216,10 @@ func TestTwoReadingsAreNeverSettledInSilence(t *testing.T) {
 		{"0,R,0,512,0\n0,W,0,512,7\n", nil, 7 * time.Microsecond, 512, `format = "alibaba"`},
 		{"0,web,0,Read,0,512,1\n30,web,0,Read,0,512,1\n", nil, 3 * time.Microsecond, 512, `format = "msr"`},
 		{"timestamp,op,offset,size\n0,r,0,512\n7,w,0,512\n", nil, 7 * time.Second, 512, `units = { time = "s" }`},
+		{"timestamp,op,offset,size\n1577808144000,r,0,512\n1577808144007,w,0,512\n", nil, 7 * time.Millisecond, 512, `units = { time = "ms" } to confirm`},
+		{",ts,op,offset,size\n0,1577808144000000,r,0,512\n1,1577808144000007,w,0,512\n", nil, 7 * time.Microsecond, 512, `units = { time = "us" } to confirm`},
+		{"ts,op,offset,size\n128166372000000000,r,0,512\n128166372000000007,w,0,512\n", nil, 700, 512, `units = { time = "100ns" } to confirm`},
+		{header + "1577808144000,r,0,512\n1577808144007,w,0,512\n", nil, 7 * time.Second, 512, `looks like dates in milliseconds`},
 		{"time,op,sector,size\n0,r,0,8\n7,w,8,16\n", nil, 7 * time.Second, 16, `units = { size = "sectors" }`},
 		{"time,object,size\n0,a,512\n7,b,512\n", nil, 7 * time.Second, 512, `taken as reads`},
 	} {

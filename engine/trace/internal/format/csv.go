@@ -32,11 +32,12 @@ func openCSV(in *Input, s *sample) (*parser, error) {
 	if h.describesItself() && (s.delimiter != blanks || 2*len(columns) > len(h.names)) {
 		p.claim = certain
 	}
+	timeUnit := chooseTimeUnit(in, s, columns["time"])
 	l := layout{
 		fields: len(h.names), textVolumes: true, ops: opsOf(columns["op"].name),
 		time: columns["time"].position, op: columns["op"].position, size: columns["size"].position,
 		offset: columns["offset"].position, object: columns["object"].position, volume: columns["volume"].position,
-		timeUnit: cmp.Or(columns["time"].unit, second), offsetUnit: cmp.Or(columns["offset"].unit, 1), sizeUnit: cmp.Or(columns["size"].unit, 1),
+		timeUnit: timeUnit, offsetUnit: cmp.Or(columns["offset"].unit, 1), sizeUnit: cmp.Or(columns["size"].unit, 1),
 	}
 	c := l.start(in, s)
 	if p.header == 0 {
@@ -131,12 +132,38 @@ func checkColumns(in *Input, h *header, columns map[string]column) error {
 	return nil
 }
 
+// clocks are the usual ways to count a date in less than seconds, with their epochs in Unix time.
+var clocks = []struct {
+	name        string
+	unit, epoch int64
+}{{"ms", millisecond, 0}, {"us", microsecond, 0}, {"ns", 1, 0}, {"100ns", 100, msrLayout.epoch}}
+
+// chooseTimeUnit takes the user's word or the header's. Without either it takes
+// seconds, unless another unit makes dates of the times.
+func chooseTimeUnit(in *Input, s *sample, c column) int64 {
+	if c.position == 0 || in.settings.TimeUnit != 0 || c.unit != 0 && c.unit != second || s.share(c.position-1, isNumber) == 0 {
+		return cmp.Or(c.unit, second)
+	}
+	for _, clock := range clocks {
+		switch {
+		case !s.mostlyDated(c.position-1, clock.unit, clock.epoch) || s.mostlyDated(c.position-1, second, 0):
+		case c.unit == second:
+			in.assume(`its time was read as seconds, but looks like dates in %s; set units = { time = %q } or units = { time = "s" } to decide`, timeUnitName(clock.unit), clock.name)
+			return second
+		default:
+			in.assume(`its time was read as %s, which makes dates of it; set units = { time = %q } to confirm, or another unit`, timeUnitName(clock.unit), clock.name)
+			return clock.unit
+		}
+	}
+	if c.unit == 0 {
+		in.assume(`its time was read as seconds; set units = { time = "s" } to confirm, or another unit such as "ms"`)
+	}
+	return second
+}
+
 // noteGuesses owns up to what neither the header nor the user has said.
 func noteGuesses(in *Input, s *sample, columns map[string]column) {
 	set := in.settings
-	if c := columns["time"]; c.position != 0 && c.unit == 0 && set.TimeUnit == 0 && s.share(c.position-1, isNumber) > 0 {
-		in.assume(`its time was read as seconds; set units = { time = "s" } to confirm, or another unit such as "ms"`)
-	}
 	if c := columns["offset"]; (c.name == "lba" || c.name == "lbn") && c.unit == sector && set.OffsetUnit == 0 {
 		in.assume(`its column %s was read as sectors of 512 bytes; set units = { offset = "sectors" } to confirm, or another unit such as "4KiB"`, c.name)
 	}

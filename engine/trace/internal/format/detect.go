@@ -98,6 +98,15 @@ func (s *sample) share(column int, test func(field []byte) bool) float64 {
 	return float64(passed) / float64(max(len(s.data), 1))
 }
 
+// mostlyDated reports whether the column, counted in this unit from this Unix time, holds dates.
+func (s *sample) mostlyDated(column int, unit, epoch int64) bool {
+	return s.share(column, func(field []byte) bool {
+		t, err := s.numbers.time(field, unit)
+		t.Seconds += epoch
+		return err == nil && t.Dated()
+	}) > 0.5
+}
+
 // isAligned is false of a number that is no multiple of 512.
 func (s *sample) isAligned(field []byte) bool {
 	count, err := s.numbers.count("", field, 1)

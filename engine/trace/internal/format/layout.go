@@ -78,7 +78,7 @@ func (l layout) prepare(in *Input, s *sample) (*parser, *columnParser) {
 		// It could be read, but what the format concluded from the sample's columns is void.
 		p.claim = disowned
 	}
-	doubt := l.dated && in.settings.TimeUnit == 0 && !c.mostlyDated(s)
+	doubt := l.dated && in.settings.TimeUnit == 0 && !s.mostlyDated(l.time-1, c.timeUnit, l.epoch)
 	if h := s.header; h != nil && h.spelled == l.header {
 		doubt = false
 	} else if h != nil && h.hasAddress() {
@@ -113,14 +113,6 @@ func (l layout) start(in *Input, s *sample) *columnParser {
 	}
 	in.Objects, in.Timed = l.object != 0, l.time != 0
 	return c
-}
-
-func (c *columnParser) mostlyDated(s *sample) bool {
-	return s.share(c.time-1, func(field []byte) bool {
-		t, err := c.numbers.time(field, c.timeUnit)
-		t.Seconds += c.epoch
-		return err == nil && t.Dated()
-	}) > 0.5
 }
 
 func (c *columnParser) parse(line []byte, r *Record) (Kind, error) {

@@ -26,7 +26,7 @@ var msrLayout = layout{
 func openMSR(in *Input, s *sample) (*parser, error) {
 	p, columns := msrLayout.prepare(in, s)
 	isOperation := func(field []byte) bool { _, ok := operationNamed(bytes.ToLower(field)); return ok }
-	if p.claim == possible && columns.timeUnit == msrLayout.timeUnit && columns.mostlyDated(s) &&
+	if p.claim == possible && columns.timeUnit == msrLayout.timeUnit && s.mostlyDated(0, msrLayout.timeUnit, msrLayout.epoch) &&
 		s.share(3, isOperation) > 0.5 && s.share(5, isNumber) > 0.5 {
 		p.claim = certain
 	}
