@@ -157,6 +157,7 @@ func TestTheHeaderDecidesBetweenFormatsOfOneShape(t *testing.T) {
 		{format: "msr", content: "Timestamp,Hostname,DiskNumber,Type,Offset,Size,ResponseTime\n" + fixtures[0].content},
 		{format: "spc", content: "ASU,LBA,Size,Opcode,Timestamp\n" + fixtures[2].content},
 		{format: "alibaba", content: "device_id,opcode,offset,length,timestamp\n" + fixtures[4].content},
+		{format: "tencent", content: "Timestamp;Offset;Size;IOType;VolumeID\n1.538.323.200;3;8;0;1.063\n1.538.323.202;25.165.824;1;1;1.063\n1.538.323.205;100;2;0;1.063\n"},
 		{format: "tencent", content: "Timestamp,Offset,Size,IOType,VolumeID\n" + fixtures[5].content},
 	} {
 		t.Run(f.format, func(t *testing.T) { f.check(t, f.content) })

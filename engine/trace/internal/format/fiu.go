@@ -6,12 +6,12 @@ var fiu = &Format{
 	open: layout{
 		fields: 9, time: 1, offset: 4, size: 5, op: 6,
 		timeUnit: 1, offsetUnit: sector, sizeUnit: sector,
-		volumeName: func(to []byte, fields [][]byte) ([]byte, error) {
-			to, err := appendNumber(to, fields[6])
+		volumeName: func(n *numbers, to []byte, fields [][]byte) ([]byte, error) {
+			to, err := n.appendVolume(to, fields[6])
 			if err != nil {
 				return to, err
 			}
-			return appendNumber(append(to, ':'), fields[7])
+			return n.appendVolume(append(to, ':'), fields[7])
 		},
 		mend: mendFIU,
 	}.open,

@@ -31,7 +31,7 @@ type layout struct {
 	// ops knows the format's own codes, in lower case, beside the usual words.
 	ops func(word []byte) (operation, bool)
 	// volumeName, if not nil, appends a name made of several fields.
-	volumeName func(to []byte, fields [][]byte) ([]byte, error)
+	volumeName func(n *numbers, to []byte, fields [][]byte) ([]byte, error)
 	// mend, if not nil, first puts right what the delimiter has cut wrongly.
 	mend func(fields [][]byte) [][]byte
 
@@ -203,10 +203,10 @@ func (c *columnParser) readVolume(fields [][]byte, r *Record) (err error) {
 	name := c.word[:0]
 	switch {
 	case c.volumeName != nil:
-		name, err = c.volumeName(name, fields)
+		name, err = c.volumeName(&c.numbers, name, fields)
 	case c.volume == 0:
 	case !c.textVolumes:
-		name, err = appendNumber(name, fields[c.volume-1])
+		name, err = c.numbers.appendVolume(name, fields[c.volume-1])
 	case len(fields[c.volume-1]) == 0:
 		err = errors.New("the volume is missing")
 	default:
@@ -218,12 +218,11 @@ func (c *columnParser) readVolume(fields [][]byte, r *Record) (err error) {
 	return err
 }
 
-// appendNumber spells the number of a volume in one way, so that 01 and 1 are one volume.
-func appendNumber(to, field []byte) ([]byte, error) {
+// appendVolume spells the number of a volume in one way, so that 01 and 1 are one volume.
+func (n *numbers) appendVolume(to, field []byte) ([]byte, error) {
 	if len(field) == 1 && isDigit(field[0]) {
 		return append(to, field[0]), nil
 	}
-	var n numbers
 	number, err := n.count("volume", field, 1)
 	return strconv.AppendInt(to, number, 10), err
 }

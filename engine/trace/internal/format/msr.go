@@ -18,8 +18,8 @@ var msrLayout = layout{
 	epoch: -11644473600, dated: true, trailing: true,
 	header: "timestamp,hostname,disknumber,type,offset,size,responsetime",
 	// The volumes are known by the names of their files, such as usr_0.
-	volumeName: func(to []byte, fields [][]byte) ([]byte, error) {
-		return appendNumber(append(appendLower(to, fields[1]), '_'), fields[2])
+	volumeName: func(n *numbers, to []byte, fields [][]byte) ([]byte, error) {
+		return n.appendVolume(append(appendLower(to, fields[1]), '_'), fields[2])
 	},
 }
 
