@@ -1,11 +1,8 @@
 package tier
 
 import (
-	"math/bits"
-	"slices"
-	"time"
-
 	"github.com/spingrid/spingrid/engine"
+	"github.com/spingrid/spingrid/engine/interval"
 )
 
 // history is an extent's ring of access times (§5.2).
@@ -54,48 +51,22 @@ func (h *history) predict(window int) (at engine.Time, known bool) {
 	return h.last + (h.last-h.ring[h.oldest])/engine.Time(window-1), true
 }
 
-// classEnds are the upper ends of the paper's classes of intervals (§4.2).
-var classEnds = [...]engine.Time{
-	time.Millisecond, 10 * time.Millisecond, 100 * time.Millisecond, time.Second,
-	time.Minute, 10 * time.Minute, 20 * time.Minute,
-	time.Hour, 2 * time.Hour, 6 * time.Hour, 12 * time.Hour, 24 * time.Hour, 48 * time.Hour,
-	engine.Never,
-}
-
-// leastClass has the class of the shortest interval with so many bits. Each end
-// is at least twice the one before, so the others are in that class or the next.
-var leastClass = func() (least [64]uint8) {
-	for length := 1; length < len(least)-1; length++ {
-		class, _ := slices.BinarySearch(classEnds[:], 1<<(length-1))
-		least[length] = uint8(class)
-	}
-	return least
-}()
-
-func classOf(interval engine.Time) int {
-	class := int(leastClass[bits.Len64(uint64(interval))&63])
-	if interval > classEnds[class] {
-		class++
-	}
-	return class
-}
-
 // intervalClasses counts and sums the intervals in a ring, class by class.
 type intervalClasses struct {
-	count [len(classEnds)]int32
-	sum   [len(classEnds)]engine.Time
+	count [interval.Classes]int32
+	sum   [interval.Classes]engine.Time
 }
 
-func (c *intervalClasses) add(interval engine.Time) {
-	class := classOf(interval)
+func (c *intervalClasses) add(gap engine.Time) {
+	class := interval.ClassOf(gap)
 	c.count[class]++
-	c.sum[class] += interval
+	c.sum[class] += gap
 }
 
-func (c *intervalClasses) remove(interval engine.Time) {
-	class := classOf(interval)
+func (c *intervalClasses) remove(gap engine.Time) {
+	class := interval.ClassOf(gap)
 	c.count[class]--
-	c.sum[class] -= interval
+	c.sum[class] -= gap
 }
 
 // mode is the mean of the most frequent class; of several, the shortest.

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/spingrid/spingrid/engine"
+	"github.com/spingrid/spingrid/engine/interval"
 )
 
 // naiveInterval recomputes the estimate from the access times in a window.
@@ -41,7 +42,7 @@ func TestPredictionsEqualARecomputation(t *testing.T) {
 			for range 3000 {
 				// Intervals of every magnitude up to days, and on the borders of the classes.
 				if now += engine.Time(random.Int64N(1 << random.IntN(51))); random.IntN(4) == 0 && len(times) > 0 {
-					now = times[len(times)-1] + classEnds[random.IntN(len(classEnds)-1)] + engine.Time(random.IntN(2))
+					now = times[len(times)-1] + interval.End(random.IntN(interval.Classes-1)) + engine.Time(random.IntN(2))
 				}
 				times = append(times, now)
 				h.record(now, window)
