@@ -155,10 +155,6 @@ type hotspotsStream struct {
 	burstClock, burstEnd engine.Time
 }
 
-func poissonGap(r *engine.Rand, mean float64) engine.Time {
-	return engine.Time(float64(r.Exponential()*mean) + 0.5)
-}
-
 func (s *hotspotsStream) Next() ([]engine.Request, error) {
 	perPlace := s.spotSize / s.requestSize
 	for n := range s.batch {

@@ -158,7 +158,8 @@ func (s *uploadsStream) beginHour() {
 	}
 	s.firstOfHour = append(s.firstOfHour, next)
 
-	s.cohorts, s.rates = s.cohorts[:0], append(s.rates[:0], 0)
+	s.cohorts = s.cohorts[:0]
+	s.rates = append(s.rates[:0], 0)
 	rate := 0.0
 	for _, ages := range s.ages {
 		if ages.from > s.hour {

@@ -15,3 +15,8 @@ func All() []*engine.WorkloadKind {
 		uploadsKind,
 	}
 }
+
+// poissonGap draws the time to the next arrival. mean is in nanoseconds.
+func poissonGap(r *engine.Rand, mean float64) engine.Time {
+	return engine.Time(float64(r.Exponential()*mean) + 0.5)
+}

@@ -52,12 +52,8 @@ func newZipfStream(z *zipf, seed engine.Seed) *zipfStream {
 	if z.files <= 32*z.phases*s.ranks.distinct(perPhase) {
 		s.itemByFile = make([]uint32, z.files)
 	}
-	s.next = s.gap()
+	s.next = poissonGap(s.arrivals, s.meanGap)
 	return s
-}
-
-func (s *zipfStream) gap() engine.Time {
-	return engine.Time(float64(s.arrivals.Exponential()*s.meanGap) + 0.5)
 }
 
 // Next works in passes with few branches, which lets the processor overlap one
@@ -97,7 +93,7 @@ func (s *zipfStream) arrive() []engine.Request {
 	for ; n < len(s.batch) && at <= s.phaseEnd; n++ {
 		r := &s.batch[n]
 		r.At, r.Size, r.Write = at, s.fileSize, s.operation.Uint64()>>1 >= readsBelow
-		at += s.gap()
+		at += poissonGap(s.arrivals, s.meanGap)
 	}
 	s.next = at
 	return s.batch[:n]
