@@ -61,7 +61,7 @@ func newCacheDisks(sim *engine.Sim, v param.Values) *cacheDisks {
 	for head := range uint32(disks) {
 		c.blocks[head].newer, c.blocks[head].older = head, head
 	}
-	c.fills = fills{timer: engine.NewTimer(sim, c.fillBatch), rests: [][]fill{nil}}
+	c.fills = fills{timer: engine.NewTimer(sim, c.fillBatch), end: sim.Shape().Duration, rests: [][]fill{nil}}
 	return c
 }
 

@@ -5,6 +5,8 @@ import "github.com/spingrid/spingrid/engine"
 // fills are copies to the cache disks that wait for their data to arrive.
 type fills struct {
 	timer *engine.Timer[fillBatch]
+	// end is that of the run.
+	end engine.Time
 	// noted collects the next batch.
 	noted []fill
 	// rests holds all but the first fill of each batch. Entry 0 is empty, and unused
@@ -44,6 +46,11 @@ func (c *cacheDisks) copyAt(at engine.Time) {
 }
 
 func (f *fills) schedule(at engine.Time) {
+	if at > f.end {
+		// They would never be issued, and an overloaded array would keep one for every miss.
+		f.noted = f.noted[:0]
+		return
+	}
 	batch := fillBatch{first: f.noted[0]}
 	if len(f.noted) > 1 {
 		if len(f.unused) == 0 {

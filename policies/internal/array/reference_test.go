@@ -3,6 +3,7 @@ package array
 import (
 	"fmt"
 	"math"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -54,6 +55,22 @@ func TestThe2011SetUpMatchesAnIndependentModel(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestMemoryDoesNotFollowAnOverload(t *testing.T) {
+	allocated := func(rate int) uint64 {
+		// The disk serves 60 of these reads a second, so nearly all miss and end after the run.
+		w := zipf(t, settings{"duration": "10s", "rate": rate, "files": 5000, "s": 0, "read_ratio": 1})
+		job := enginetest.Job(t, MAID, settings{"data_disks": 1, "replicas": 1}, w)
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		enginetest.Figures(t, job)
+		runtime.ReadMemStats(&after)
+		return after.TotalAlloc - before.TotalAlloc
+	}
+	if few, many := allocated(10_000), allocated(100_000); many > few+200_000 {
+		t.Errorf("%d bytes for 100,000 reads, but %d for a million", few, many)
 	}
 }
 
