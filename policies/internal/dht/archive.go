@@ -90,8 +90,9 @@ type archive struct {
 
 	model                   *engine.Model
 	idleTimeout, hopLatency engine.Time
-	capacity, bytes         int64
 	disksUsed, diskLimit    int64
+	// capacity is that of one disk, and bytes the size of all stored files.
+	capacity, bytes int64
 	// loading is set while the files that predate the run are laid out, which takes no I/O.
 	loading bool
 
@@ -159,7 +160,6 @@ func (a *archive) loadResidents() {
 func (a *archive) introduce(r *engine.Request) *file {
 	a.files = dense.Grow(a.files, r.Item)
 	a.files[r.Item] = file{key: a.hash(r.Address), address: r.Address, size: r.Size, item: r.Item}
-	a.bytes += r.Size
 	return &a.files[r.Item]
 }
 
@@ -224,7 +224,6 @@ func (a *archive) access(f *file, r *engine.Request) engine.Time {
 	case !r.Write:
 		f.reads = max(f.reads+1, f.reads)
 	case f.home == nil:
-		a.bytes += r.Size - f.size
 		f.size = r.Size
 		a.scheme.upload(f)
 		a.supersede(f)

@@ -227,3 +227,13 @@ func TestResultsArePinned(t *testing.T) {
 		}
 	}
 }
+
+func TestAnUploadOnItsWayFillsNoDisk(t *testing.T) {
+	// The second upload arrives as the run ends, and its lookup takes a hop or more.
+	source := enginetest.Objects(hour, write(0, 1), write(hour, 2))
+	out := enginetest.Run(t, enginetest.Job(t, DHT, settings{"disk": plainDisk(t), "write_disks": 1000, "hop_latency": "1s"}, source))
+	if issued := out.IOs[1].Issued; issued <= hour {
+		t.Fatalf("the upload was stored at %v, within the run", issued)
+	}
+	wantFigures(t, out.Figures, map[string]float64{"disks_used": 1000, "disk_fill_mean": 0.5 / 1000})
+}

@@ -1,6 +1,9 @@
 package dht
 
 import (
+	"cmp"
+	"slices"
+
 	"github.com/spingrid/spingrid/engine"
 	"github.com/spingrid/spingrid/engine/param"
 )
@@ -24,8 +27,15 @@ type hashed struct{ archive }
 func newHashed(sim *engine.Sim, values param.Values) engine.Policy {
 	h := new(hashed)
 	h.init(sim, values, h, values.Int("initial_disks"))
-	for range values.Int("initial_disks") {
-		h.join(h.takeFromPool("start"), h.diskHashes.Uint64())
+	disks := make([]*disk, values.Int("initial_disks"))
+	for i := range disks {
+		disks[i] = h.takeFromPool("start")
+		disks[i].key = h.diskHashes.Uint64()
+	}
+	// In order of key, no join has to shift the others.
+	slices.SortStableFunc(disks, func(a, b *disk) int { return cmp.Compare(a.key, b.key) })
+	for _, d := range disks {
+		h.join(d, d.key)
 	}
 	h.loadResidents()
 	return h

@@ -41,6 +41,7 @@ func (f *file) location() *disk {
 func (a *archive) store(f *file, d *disk) {
 	d.list(f, d)
 	d.copies++
+	a.bytes += f.size
 	a.book(f, d)
 	a.scheme.relieve(d)
 }
