@@ -119,3 +119,17 @@ func TestServingAllocatesNothing(t *testing.T) {
 		}
 	}
 }
+
+func TestARunThatTouchesTooManyExtentsFails(t *testing.T) {
+	defer func(limit int) { maxExtents = limit }(maxExtents)
+	maxExtents = 256
+	for _, kind := range []*engine.PolicyKind{NextAccess, Periodic} {
+		for size, fails := range map[int64]bool{1 << 20: false, 1<<20 + 1: true} {
+			workload := enginetest.Blocks(sec, engine.Request{Size: size})
+			_, err := engine.Run(t.Context(), enginetest.Job(t, kind, settings{"extent_size": "4KiB"}, workload))
+			if (err != nil) != fails || fails && !strings.Contains(err.Error(), "more than 256 extents; raise extent_size") {
+				t.Errorf("%s, a request of %d bytes: %v", kind.Name, size, err)
+			}
+		}
+	}
+}

@@ -109,9 +109,19 @@ func (x *extents) serve(r *engine.Request) (done engine.Time, touched []extent) 
 func (x *extents) find(number int64) extent {
 	e := x.numbers.Number(number)
 	if int(e) == len(x.places) {
-		x.places = append(x.places, place{home: number * x.size, current: number * x.size, drive: &x.disk})
+		x.add(number * x.size)
 	}
 	return e
+}
+
+// maxExtents bounds a run's memory, which is 60 to 400 bytes an extent. A test lowers it.
+var maxExtents = 50_000_000
+
+func (x *extents) add(home int64) {
+	if len(x.places) == maxExtents {
+		x.sim.Failf("the workload touches more than %d extents; raise extent_size", maxExtents)
+	}
+	x.places = append(x.places, place{home: home, current: home, drive: &x.disk})
 }
 
 func (x *extents) onSSD(e extent) bool { return x.places[e].drive == &x.ssd }
