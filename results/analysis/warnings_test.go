@@ -65,6 +65,13 @@ func TestWarnings(t *testing.T) {
 			}),
 			[]string{"layout changed nothing for raposda where memory = 1 or 2$"},
 		},
+		"an axis that only decides whether runs fail": {
+			&fixture{axes: []sweep.AxisColumn{column("pool", "int64")}, cases: []fake{
+				{system: "dht", axes: []any{int64(1)}, repeats: []figures{nil, nil}},
+				{system: "dht", axes: []any{int64(2)}, repeats: energies(1, 2)},
+				{system: "dht", axes: []any{int64(3)}, repeats: energies(1, 2)},
+			}}, []string{"2 of 6 runs failed"},
+		},
 		"two of three values tie": {
 			twoAxes(func(memory int64, layout string) float64 { return float64(memory*100 + int64(len(layout)/5)) }), nil,
 		},

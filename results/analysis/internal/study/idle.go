@@ -10,7 +10,8 @@ import (
 // line is cases of one system that differ in one axis only.
 type line struct {
 	first *Case
-	// compared means that two of them have a repeat in common, and moved that two such runs differ.
+	// compared means that two of them have a repeat in common, and moved that two such
+	// runs differ, if only in that one failed.
 	compared, moved bool
 }
 
@@ -39,9 +40,6 @@ func (s *Study) lines(block []*Case, axis *Axis) []line {
 	var lines []line
 	index := make(map[uint64]int, len(block)/2)
 	for _, c := range block {
-		if c.Runs() == 0 {
-			continue
-		}
 		rest := c.Rest(axis)
 		i, seen := index[rest]
 		if !seen {
@@ -58,7 +56,7 @@ func (s *Study) compareRuns(a, b *Case) (compared, differ bool) {
 	repeats := s.labels["repeat"]
 	for i, j := a.first, b.first; i < a.end && j < b.end && !differ; {
 		order := cmp.Compare(asNumber(repeats.at(i)), asNumber(repeats.at(j)))
-		if order == 0 && s.prints[i] != 0 && s.prints[j] != 0 {
+		if order == 0 && (s.prints[i] != 0 || s.prints[j] != 0) {
 			compared, differ = true, s.prints[i] != s.prints[j]
 		}
 		if order <= 0 {
