@@ -74,3 +74,20 @@ func TestAnAxisOfSpeeds(t *testing.T) {
 	}
 	contains(t, plates(report(t, dir, analysis.ReportOptions{}))["energy_j-by-link"], "|link (MB/s)|")
 }
+
+func TestBareNumbersHaveTheirUnitAndFewDigits(t *testing.T) {
+	f := &fixture{intervals: 2, axes: []sweep.AxisColumn{{Name: "rate", Type: "float64", Axis: "rate", Unit: "/s"}}}
+	for i, rate := range []float64{0.12345, 1.0 / 3, 2.0 / 3, 0.6669999999} {
+		f.cases = append(f.cases, fake{system: "maid", axes: []any{rate}, repeats: energies(float64(i + 1))})
+	}
+	dir := f.publish(t)
+	contains(t, summarise(t, open(t, dir), analysis.SummaryOptions{}), "rate (1/s)", " 0.12345 ", " 0.3333 ", " 0.6667 ", " 0.667 ")
+	for _, condition := range []string{"rate=0.3333", "rate=0.3333333333333333"} {
+		if got := kept(t, open(t, dir), condition); got != "2" {
+			t.Errorf("%s keeps %s", condition, got)
+		}
+	}
+	found := plates(report(t, dir, analysis.ReportOptions{}))
+	contains(t, found["energy_j-by-rate"], "|rate (1/s)|")
+	contains(t, found["power-over-time"], "|rate = 0.3333/s|")
+}

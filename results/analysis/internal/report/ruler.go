@@ -2,8 +2,6 @@ package report
 
 import (
 	"math"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spingrid/spingrid/results/analysis/internal/study"
@@ -82,9 +80,6 @@ func names(axis *study.Axis, levels []int32) []string {
 	for i, level := range levels {
 		texts[i] = axis.Levels[level].Text()
 	}
-	if axis.Numeric && axis.Quantity == "" {
-		return rounded(axis, levels, texts)
-	}
 	folder := texts[0][:strings.LastIndexByte(texts[0], '/')+1]
 	for _, text := range texts {
 		if axis.Fields != nil || !strings.HasPrefix(text, folder) || text == folder {
@@ -97,19 +92,4 @@ func names(axis *study.Axis, levels []int32) []string {
 		}
 	}
 	return texts
-}
-
-// rounded shortens the long fractions that logspace makes, unless they would then look alike.
-func rounded(axis *study.Axis, levels []int32, texts []string) []string {
-	short := slices.Clone(texts)
-	for i, level := range levels {
-		if _, fraction, _ := strings.Cut(texts[i], "."); len(strings.TrimLeft(fraction, "0")) > 4 {
-			number, _ := strconv.ParseFloat(strconv.FormatFloat(axis.Levels[level].Number, 'e', 2, 64), 64)
-			short[i] = study.Text(number)
-		}
-		if i > 0 && short[i] == short[i-1] {
-			return texts
-		}
-	}
-	return short
 }

@@ -3,10 +3,8 @@ package study
 import (
 	"cmp"
 	"encoding/binary"
-	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spingrid/spingrid/grid/sweep"
@@ -25,6 +23,8 @@ type Axis struct {
 	Numeric bool
 	// Quantity is "bytes", "s" or "bytes_per_s" if the levels are typed with their units.
 	Quantity string
+	// Unit is that of levels that are bare numbers, such as "/s", if it is known.
+	Unit string
 	// Workload means that it changes the requests, not only the systems.
 	Workload bool
 	// declared differs from Name if only one field of an object varies.
@@ -36,7 +36,7 @@ const null = "null"
 
 // Level is one value of an axis.
 type Level struct {
-	// Texts has the value as typed, or one for each of an object's Fields.
+	// Texts has the value as it is shown, or one for each of an object's Fields.
 	Texts  []string
 	Number float64
 }
@@ -49,22 +49,27 @@ func (a *Axis) Constant() bool { return len(a.Levels) < 2 }
 
 // Title heads a list of its levels.
 func (a *Axis) Title() string {
-	if a.Fields == nil {
-		return a.Name
+	switch {
+	case a.Fields != nil:
+		return a.Name + " (" + strings.Join(a.Fields, " / ") + ")"
+	case strings.HasPrefix(a.Unit, "/"):
+		return a.Name + " (1" + a.Unit + ")"
+	case a.Unit != "":
+		return a.Name + " (" + a.Unit + ")"
 	}
-	return fmt.Sprintf("%s (%s)", a.Name, strings.Join(a.Fields, " / "))
+	return a.Name
 }
 
 // Setting is a level in full: memory = 24GB.
 func (a *Axis) Setting(level int32) string { return a.Name + " = " + a.value(level) }
 
 func (a *Axis) value(level int32) string {
-	if level == Unused {
+	if level == Unused || a.Levels[level].Text() == null {
 		return null
 	}
 	texts := a.Levels[level].Texts
 	if a.Fields == nil {
-		return texts[0]
+		return texts[0] + a.Unit
 	}
 	parts := make([]string, len(texts))
 	for i, text := range texts {
@@ -127,17 +132,18 @@ func (s *Study) newAxis(index int, all []sweep.AxisColumn) *Axis {
 	if len(columns) == 0 {
 		columns = all
 	}
-	a := &Axis{Index: index, Name: columns[0].Name, Workload: columns[0].Workload, declared: columns[0].Axis}
+	a := &Axis{Index: index, Name: columns[0].Name, Unit: columns[0].Unit, Workload: columns[0].Workload, declared: columns[0].Axis}
 	numbers := s.labels[a.Name]
 	if twin := s.twin(a.Name); twin != "" {
 		numbers, a.Quantity = s.labels[twin], unitOf(twin)
 	}
 	if len(columns) > 1 {
-		a.Name, a.Quantity = columns[0].Axis, ""
+		a.Name, a.Quantity, a.Unit = columns[0].Axis, "", ""
 	}
 	var fields []*labels
+	var texts [][]string
 	for _, column := range columns {
-		fields = append(fields, s.labels[column.Name])
+		fields, texts = append(fields, s.labels[column.Name]), append(texts, s.labels[column.Name].texts())
 		if len(columns) > 1 {
 			a.Fields = append(a.Fields, strings.TrimPrefix(column.Name, a.Name+"_"))
 		}
@@ -155,8 +161,8 @@ func (s *Study) newAxis(index int, all []sweep.AxisColumn) *Axis {
 			level = int32(len(a.Levels))
 			found[string(key)] = level
 			next := Level{Number: asNumber(numbers.at(c.first))}
-			for _, field := range fields {
-				next.Texts = append(next.Texts, Text(field.at(c.first)))
+			for i, field := range fields {
+				next.Texts = append(next.Texts, texts[i][field.codes[c.first]])
 			}
 			a.Levels = append(a.Levels, next)
 		}
@@ -205,19 +211,6 @@ func asNumber(value any) float64 {
 		return value
 	}
 	return math.NaN()
-}
-
-// Text writes a label or an axis value as it would be typed.
-func Text(value any) string {
-	switch value := value.(type) {
-	case nil:
-		return null
-	case float64:
-		if size := math.Abs(value); size == 0 || size >= 1e-6 && size < 1e21 {
-			return strconv.FormatFloat(value, 'f', -1, 64)
-		}
-	}
-	return fmt.Sprint(value)
 }
 
 // Label is a case's value in a column of labels or axes.

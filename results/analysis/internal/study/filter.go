@@ -97,21 +97,17 @@ func (s *Study) oneOf(name, text string) (func(*Case) bool, error) {
 	if slices.Contains(l.values, any(text)) {
 		choices = []string{text}
 	}
-	chosen, ignores := make([]bool, len(l.values)), s.ignores(name)
+	chosen, ignores, texts := make([]bool, len(l.values)), s.ignores(name), l.texts()
 	for _, choice := range choices {
 		choice = strings.TrimSpace(choice)
 		compare, found := s.comparer(name, typed(choice)), false
 		for _, c := range s.Cases {
-			if code := l.codes[c.first]; !ignores(c) && (l.values[code] == any(choice) || code == 0 && choice == null || compare(c.first) == 0) {
+			if code := l.codes[c.first]; !ignores(c) && (texts[code] == choice || compare(c.first) == 0) {
 				chosen[code], found = true, true
 			}
 		}
 		if !found {
-			var values []string
-			for _, value := range l.values[1:] {
-				values = append(values, Text(value))
-			}
-			return nil, Mistakef("%s is never %q; it is %s", name, choice, List(values, "or", 12))
+			return nil, Mistakef("%s is never %q; it is %s", name, choice, List(texts[1:], "or", 12))
 		}
 	}
 	return func(c *Case) bool { return chosen[l.codes[c.first]] }, nil

@@ -53,15 +53,6 @@ const Unused = -1
 // Runs counts the repeats that did not fail.
 func (c *Case) Runs() int { return c.end - c.first - c.Failed }
 
-// labels is a column of few distinct values.
-type labels struct {
-	// values is in order of first appearance, after nil at 0.
-	values []any
-	codes  []int32
-}
-
-func (l *labels) at(row int) any { return l.values[l.codes[row]] }
-
 // Open reads the manifest and the labels of every run.
 func Open(dir string) (*Study, error) {
 	manifest, err := results.ReadManifest(dir)
@@ -104,28 +95,6 @@ func (s *Study) metricsOf(t *table.Table) (metrics []Metric) {
 		}
 	}
 	return metrics
-}
-
-func readLabels(t *table.Table, name string) (*labels, error) {
-	l := &labels{values: []any{nil}}
-	codes := map[any]int32{nil: 0}
-	for group := range t.Groups() {
-		stretches, err := t.Stretches(group, name)
-		if err != nil {
-			return nil, err
-		}
-		for _, stretch := range stretches {
-			code, seen := codes[stretch.Value]
-			if !seen {
-				code = int32(len(l.values))
-				codes[stretch.Value], l.values = code, append(l.values, stretch.Value)
-			}
-			for range stretch.Rows {
-				l.codes = append(l.codes, code)
-			}
-		}
-	}
-	return l, nil
 }
 
 // findCases relies on grid order, in which the repeats of a case stand together.

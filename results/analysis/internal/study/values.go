@@ -21,7 +21,7 @@ func (s *Study) Values(metric string, selection map[string]any) ([]float64, erro
 	wanted := slices.Repeat([]bool{true}, s.rows)
 	var settings []string
 	for _, name := range slices.Sorted(maps.Keys(selection)) {
-		settings = append(settings, name+" = "+Text(selection[name]))
+		settings = append(settings, name+" = "+typedText(selection[name]))
 		if name == "time_s" {
 			continue
 		}
@@ -74,7 +74,7 @@ func (s *Study) valuesAt(metric string, when any, wanted []bool) (values []float
 	}
 	time := quantity(when, "s")
 	if math.IsNaN(time) {
-		return nil, fmt.Errorf("time_s = %s is not a time", Text(when))
+		return nil, fmt.Errorf("time_s = %s is not a time", typedText(when))
 	}
 	nearest := math.Inf(1)
 	lacking := slices.Clone(wanted)
@@ -90,7 +90,7 @@ func (s *Study) valuesAt(metric string, when any, wanted []bool) (values []float
 	})
 	// A mean of only those runs that have the time would pass for one of all.
 	if err == nil && slices.Contains(lacking, true) {
-		err = fmt.Errorf("not every selected run has an interval that ends at time_s = %s; the nearest ends at %s", Text(time), Text(nearest))
+		err = fmt.Errorf("not every selected run has an interval that ends at time_s = %s; the nearest ends at %s", typedText(time), typedText(nearest))
 	}
 	return values, err
 }
@@ -161,6 +161,6 @@ func quantity(value any, unit string) float64 {
 }
 
 func firstLine(value any) string {
-	line, _, _ := strings.Cut(Text(value), "\n")
+	line, _, _ := strings.Cut(typedText(value), "\n")
 	return line
 }
