@@ -44,11 +44,13 @@ func (sc *scope) against(m study.Metric, axis *study.Axis) *Plate {
 	}
 	p.Wide = d.ruler.kind == chart.Bars && len(d.ruler.Categories)*len(blocks) > 30
 
-	means := "Means over the repeats"
-	if d.joined != nil {
+	means, averaged := "Means over the repeats", sc.averaged(d.joined, shown...)
+	if d.scattered == nil && d.joined != nil {
 		means = intervals(d.joined)
+	} else if averaged != "" {
+		averaged = "For " + study.List(d.averaged, "and", 6) + ": " + lower(intervals(d.joined)) + ", " + lower(averaged)
 	}
-	p.Caption = sentences(sc.meaning(m), means, sc.averaged(d.joined, shown...), sc.held(), d.remarks(len(levels)), sc.overloads(cases))
+	p.Caption = sentences(sc.meaning(m), means, averaged, sc.held(), d.remarks(len(levels)), sc.caveats(cases))
 	return p.finish(m)
 }
 
@@ -66,8 +68,9 @@ type curves struct {
 	*scope
 	metric study.Metric
 	ruler  ruler
-	// joined are the cases that went into means.
+	// joined are the cases that went into means, and averaged names their systems.
 	joined                              []*study.Case
+	averaged                            []string
 	flat, scattered, incomplete, narrow []string
 	thinned, skipped                    bool
 }
@@ -76,6 +79,11 @@ func (d *curves) note(systems *[]string, block []*study.Case) {
 	if name := d.study.Systems[block[0].System]; !slices.Contains(*systems, name) {
 		*systems = append(*systems, name)
 	}
+}
+
+func (d *curves) join(block []*study.Case) {
+	d.joined = append(d.joined, block...)
+	d.note(&d.averaged, block)
 }
 
 // comparable splits cases by system. It drops a system that ran on only part of what
@@ -105,7 +113,7 @@ func (d *curves) draw(block []*study.Case, dots int) chart.Series {
 	levels := axis.LevelsIn(block)
 	if len(levels) == 0 {
 		d.note(&d.flat, block)
-		d.joined = append(d.joined, block...)
+		d.join(block)
 		return d.series(block[0], chart.Level, point(0, s.Average(d.metric.Name, block)))
 	}
 
@@ -130,7 +138,7 @@ func (d *curves) draw(block []*study.Case, dots int) chart.Series {
 	if len(whole) < len(block) {
 		d.note(&d.incomplete, block)
 	}
-	d.joined = append(d.joined, whole...)
+	d.join(whole)
 
 	byLevel := make(map[int32][]*study.Case, len(levels))
 	for _, c := range whole {

@@ -112,12 +112,12 @@ func (sc *scope) overTime(m study.Metric, reading study.Reading, how string) *Pl
 	}
 	remarks := []string{sc.meaning(m), how, intervals(shown), sc.samples.caption, some}
 	if _, most := study.Repeats(shown); most > study.CourseRepeats {
-		remarks[2] = "Means of up to the first " + study.Count(study.CourseRepeats, "repeat") + " with 95% intervals"
+		remarks[2] = "Means of up to the first " + study.Count(study.CourseRepeats, "repeat") + withIntervals
 	}
 	if merged > 1 {
 		remarks = append(remarks, "Up to "+study.Count(merged, "interval")+" make one point")
 	}
-	p.Caption = sentences(append(remarks, sc.overloads(shown))...)
+	p.Caption = sentences(append(remarks, sc.caveats(shown))...)
 	// A quiet interval is no reason for a logarithmic scale, except for waiting times.
 	p.linear = !strings.HasSuffix(m.Name, "_s")
 	return p.finish(m)

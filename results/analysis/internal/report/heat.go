@@ -123,6 +123,6 @@ func (sc *scope) heatMap(m study.Metric, x, y *study.Axis) *Plate {
 			remarks = append(remarks, firstOnly(len(axis.LevelsIn(cases)), "value"))
 		}
 	}
-	p.Caption = sentences(sc.meaning(m), "Means over the repeats", sc.averaged(cases, x, y), sc.held(), sentences(remarks...), some, sc.overloads(cases))
+	p.Caption = sentences(sc.meaning(m), "Means over the repeats", sc.averaged(cases, x, y), sc.held(), sentences(remarks...), some, sc.caveats(cases))
 	return p
 }

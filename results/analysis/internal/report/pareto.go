@@ -56,9 +56,13 @@ func (sc *scope) tradeOff() *Plate {
 	if most < 2 {
 		return nil
 	}
+	bars := "Means over the repeats"
+	if _, repeats := study.Repeats(slicing.all()); repeats > 1 {
+		bars += "; a bar, where one shows, is the 95% interval of the energy"
+	}
 	p.X, p.Wide = measure(response, xs, nil), most > 100
-	p.Caption = sentences("Each marker is the mean of one configuration, and those of a panel served the same requests",
-		"On the front, no other is both faster and thriftier", slicing.caption, some, sc.overloads(slicing.all()))
+	p.Caption = sentences("Each marker is one configuration, and those of a panel served the same requests", bars,
+		"On the front, no other is both faster and thriftier", slicing.caption, some, sc.caveats(slicing.all()))
 	return p.finish(energy)
 }
 

@@ -38,6 +38,8 @@ type Report struct {
 	Omissions []string
 	Sections  []*Section
 	names     map[string]bool
+	// failed has the workloads and systems with a failed run.
+	failed map[[2]int]bool
 }
 
 // Section is figures under a heading.
@@ -61,9 +63,14 @@ type Plate struct {
 
 // New chooses figures for the cases that meet the conditions. Without metrics it takes the main ones.
 func New(ctx context.Context, s *study.Study, where, metrics []string) (r *Report, err error) {
-	r = &Report{study: s, where: where, names: map[string]bool{}}
+	r = &Report{study: s, where: where, names: map[string]bool{}, failed: map[[2]int]bool{}}
 	if r.cases, err = s.Filter(where); err != nil {
 		return nil, err
+	}
+	for _, c := range r.cases {
+		if c.Failed > 0 {
+			r.failed[[2]int{c.Workload, c.System}] = true
+		}
 	}
 	if r.metrics, err = s.NamedMetrics(metrics); err != nil {
 		return nil, err

@@ -27,7 +27,7 @@ func (sc *scope) bySystem(m study.Metric) *Plate {
 		p.Panels[0].Series = append(p.Panels[0].Series, series)
 	}
 	cases := slices.Concat(blocks...)
-	p.Caption = sentences(sc.meaning(m), intervals(cases), sc.held(), firstOnly(len(blocks), "system"), sc.overloads(cases))
+	p.Caption = sentences(sc.meaning(m), intervals(cases), sc.held(), firstOnly(len(blocks), "system"), sc.caveats(cases))
 	return p.finish(m)
 }
 
@@ -60,7 +60,7 @@ func (sc *scope) everyPoint(m study.Metric) *Plate {
 		titles = append(titles, axis.Title())
 	}
 	cases := slices.Concat(blocks...)
-	p.Caption = sentences("A row gives "+study.List(titles, "and", len(titles)), sc.meaning(m), intervals(cases), sc.held(), sc.overloads(cases))
+	p.Caption = sentences("A row gives "+study.List(titles, "and", len(titles)), sc.meaning(m), intervals(cases), sc.held(), sc.caveats(cases))
 	return p.finish(m)
 }
 
@@ -92,7 +92,7 @@ func (sc *scope) byWorkload(m study.Metric) *Plate {
 	p.Panels = []chart.Panel{{Series: slices.DeleteFunc(all, func(s chart.Series) bool { return s.Points == nil })}}
 	p.Wide = len(blocks) > 30
 	cases := slices.Concat(blocks...)
-	p.Caption = sentences(sc.meaning(m), intervals(cases), sc.averaged(cases), sc.held(), firstOnly(workloads, "workload"), sc.overloads(cases))
+	p.Caption = sentences(sc.meaning(m), intervals(cases), sc.averaged(cases), sc.held(), firstOnly(workloads, "workload"), sc.caveats(cases))
 	return p.finish(m)
 }
 
@@ -137,6 +137,6 @@ func (sc *scope) powerStates() *Plate {
 		}
 		p.Panels = append(p.Panels, panel)
 	}
-	p.Caption = sentences("All devices together, averaged over the repeats", sc.samples.caption, firstOnly(len(systems), "system"))
+	p.Caption = sentences("All devices together, averaged over the repeats", sc.samples.caption, firstOnly(len(systems), "system"), sc.caveats(shown))
 	return p
 }
