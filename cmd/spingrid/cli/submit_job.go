@@ -8,7 +8,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/spingrid/spingrid/engine/param"
 	"github.com/spingrid/spingrid/grid"
 	"github.com/spingrid/spingrid/hcl"
 )
@@ -28,8 +27,7 @@ func newSlurmJobCommand(a *app) *cobra.Command {
 		Hidden:  true,
 		Args:    cobra.ExactArgs(3),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			o := grid.Options{Program: programVersion()}
-			o.Memory, _ = param.ParseSize(defaultMemory)
+			o := grid.Options{Program: programVersion(), Memory: memoryBudget()}
 			a.watch(&o, false)
 			switch folder := filepath.Clean(args[1]); args[0] {
 			case taskRole:
