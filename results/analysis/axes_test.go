@@ -77,11 +77,11 @@ func TestAnAxisOfSpeeds(t *testing.T) {
 
 func TestBareNumbersHaveTheirUnitAndFewDigits(t *testing.T) {
 	f := &fixture{intervals: 2, axes: []sweep.AxisColumn{{Name: "rate", Type: "float64", Axis: "rate", Unit: "/s"}}}
-	for i, rate := range []float64{0.12345, 1.0 / 3, 2.0 / 3, 0.6669999999} {
+	for i, rate := range []float64{0.12345, 1.0 / 3, 2.0 / 3, 0.6669999999, 1e5 / 3} {
 		f.cases = append(f.cases, fake{system: "maid", axes: []any{rate}, repeats: energies(float64(i + 1))})
 	}
 	dir := f.publish(t)
-	contains(t, summarise(t, open(t, dir), analysis.SummaryOptions{}), "rate (1/s)", " 0.12345 ", " 0.3333 ", " 0.6667 ", " 0.667 ")
+	contains(t, summarise(t, open(t, dir), analysis.SummaryOptions{}), "rate (1/s)", " 0.12345 ", " 0.3333 ", " 0.6667 ", " 0.667 ", " 33333 ")
 	for _, condition := range []string{"rate=0.3333", "rate=0.3333333333333333"} {
 		if got := kept(t, open(t, dir), condition); got != "2" {
 			t.Errorf("%s keeps %s", condition, got)

@@ -59,7 +59,11 @@ func (l *labels) texts() []string {
 	}
 }
 
+// rounded keeps all the digits before the point.
 func rounded(x float64, digits int) float64 {
+	if math.Abs(x) >= math.Pow10(digits) {
+		return math.Round(x)
+	}
 	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', digits-1, 64), 64)
 	return x
 }
