@@ -128,7 +128,7 @@ func TestArchivesAreUnpacked(t *testing.T) {
 		}
 	}
 	first, rest, _ := strings.Cut(fixtures[0].content, "\n")
-	fixtures[0].check(t, compress(t, "gzip", tarOf(t, "d/README.txt", "about", "d/b.gz", compress(t, "gzip", rest), "d/a", first)))
+	fixtures[0].check(t, compress(t, "gzip", tarOf(t, "d/README.txt", "about", "d/device_size.csv", "0,536870912000\n", "d/b.gz", compress(t, "gzip", rest), "d/a", first)))
 
 	packed, _ := hex.DecodeString(bzipped)
 	if got := replay(t, nil, file(t, string(packed))); len(got) != 2 || got[1].Size != 1024 {

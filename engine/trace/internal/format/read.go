@@ -129,8 +129,9 @@ func (r *Reader) readPlain(in *Input, head []byte, content io.Reader) error {
 	return in.readText(texts, text.NewReader(content))
 }
 
-// accompanying matches the members of an archive that are not traces.
-var accompanying = regexp.MustCompile(`(?i)^(\.|readme|disclaimer|licen[cs]e|copying|md5|sha\d+sum)|\.(md|md5|pdf|html)$`)
+// accompanying matches the members of an archive that are not traces. The table
+// of device sizes comes with Alibaba's.
+var accompanying = regexp.MustCompile(`(?i)^(\.|readme|disclaimer|licen[cs]e|copying|md5|sha\d+sum|device_size\.csv$)|\.(md|md5|pdf|html)$`)
 
 func (r *Reader) readTar(ctx context.Context, name string, depth int, content io.Reader) error {
 	tail := &zeroTail{r: content}
