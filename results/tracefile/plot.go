@@ -81,7 +81,7 @@ func (a *Intervals) persistenceFigure() *chart.Figure {
 		for class := range heat {
 			for _, step := range e.steps {
 				share := math.NaN()
-				if step[class] > 0 {
+				if step.total() > 0 {
 					share = 100 * float64(step[class]) / float64(step.total())
 				}
 				heat[class] = append(heat[class], share)
