@@ -2,6 +2,9 @@ package cli
 
 import (
 	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -31,6 +34,9 @@ be replayed, and pandas, R and DuckDB read it too.`,
 		requests, err := tracefile.Convert(cmd.Context(), t, *output)
 		if err != nil {
 			return flags.explain(err)
+		}
+		if slices.Contains([]string{".csv", ".tsv", ".txt", ".gz"}, strings.ToLower(filepath.Ext(*output))) {
+			a.warnf("%s is Parquet, despite its name; convert writes no other format", *output)
 		}
 		fmt.Fprintf(a.stdout, "wrote %d requests to %s\n", requests, *output)
 		return nil
