@@ -65,10 +65,10 @@ const (
 
 func (m *msrParser) parse(line []byte, r *Record) (Kind, error) {
 	kind, err := m.general.parse(line, r)
-	if err != nil || kind != Request {
+	if err != nil || kind != Request || bytes.IndexByte(line, ',') != tickDigits || bytes.ContainsAny(line, `"'`) {
 		return kind, err
 	}
-	if prefix := volumePrefix(line); prefix != nil && m.volumes[string(prefix)].prefix == "" && !bytes.ContainsAny(line, `"'`) {
+	if prefix := volumePrefix(line); prefix != nil && m.volumes[string(prefix)].prefix == "" {
 		m.last = msrVolume{string(prefix), r.Volume}
 		m.volumes[m.last.prefix] = m.last
 	}
@@ -77,16 +77,10 @@ func (m *msrParser) parse(line []byte, r *Record) (Kind, error) {
 
 // volumePrefix returns the ",host,disk," after a line's ticks, or nil.
 func volumePrefix(line []byte) []byte {
-	if len(line) <= tickDigits || line[tickDigits] != ',' || bytes.IndexByte(line[:tickDigits], ',') >= 0 {
-		return nil
-	}
-	commas, prefix := 0, line[tickDigits:min(len(line), tickDigits+longestPrefix)]
-	for i, c := range prefix {
-		if c == ',' {
-			if commas++; commas == 3 {
-				return prefix[:i+1]
-			}
-		}
+	prefix := line[tickDigits:min(len(line), tickDigits+longestPrefix)]
+	disk := 2 + bytes.IndexByte(prefix[1:], ',')
+	if digits := bytes.IndexByte(prefix[disk:], ','); digits >= 0 {
+		return prefix[:disk+digits+1]
 	}
 	return nil
 }
