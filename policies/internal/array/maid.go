@@ -7,7 +7,7 @@ import (
 	"github.com/spingrid/spingrid/engine/param"
 )
 
-// MAID, the Massive Array of Idle Disks (Colarelli and Grunwald, 2002), keeps a
+// MAID is the Massive Array of Idle Disks (Colarelli and Grunwald, 2002). It keeps a
 // few cache disks spinning so that the data disks can sleep. Reads and writes go
 // to the cache disks first. Dirty blocks reach a data disk when a read miss has
 // woken it anyway, or when the cache must give them up.

@@ -8,8 +8,8 @@ import (
 	"github.com/spingrid/spingrid/engine/param"
 )
 
-// RAPoSDA, the Replica-Assisted Power Saving Disk Array (Hikida, Le and Yokota,
-// 2011 and 2013), buffers every copy of a write in memories on separate power
+// RAPoSDA is the Replica-Assisted Power Saving Disk Array (Hikida, Le and Yokota,
+// 2011 and 2013). It buffers every copy of a write in memories on separate power
 // supplies. When a buffer overflows it wakes just one disk, and empties the rest
 // into disks that spin anyway. A read that misses takes the copy that is cheapest
 // to reach.
