@@ -6,34 +6,17 @@ import (
 	"slices"
 	"time"
 
+	"github.com/spingrid/spingrid/engine/interval"
 	"github.com/spingrid/spingrid/engine/param"
 	"github.com/spingrid/spingrid/engine/trace"
 )
 
 const day = 24 * time.Hour
 
-// classes sort the time since an extent's previous access. Each includes its end.
-var classes = [...]struct {
-	end  time.Duration
-	name string
-}{
-	{time.Millisecond, "1 ms"}, {10 * time.Millisecond, "10 ms"}, {100 * time.Millisecond, "100 ms"}, {time.Second, "1 s"},
-	{time.Minute, "60 s"}, {10 * time.Minute, "10 min"}, {20 * time.Minute, "20 min"},
-	{time.Hour, "1 h"}, {2 * time.Hour, "2 h"}, {6 * time.Hour, "6 h"}, {12 * time.Hour, "12 h"},
-	{day, "1 day"}, {2 * day, "2 days"}, {0, "longer"},
-}
-
-const longest = len(classes) - 1
-
-func classOf(interval time.Duration) (class int) {
-	for class < longest && interval > classes[class].end {
-		class++
-	}
-	return class
-}
+const longest = interval.Classes - 1
 
 // histogram counts intervals by class.
-type histogram [len(classes)]int64
+type histogram [interval.Classes]int64
 
 func (h *histogram) total() (sum int64) {
 	for _, count := range h {
@@ -132,7 +115,7 @@ func (a *Intervals) each(ctx context.Context, visit func(at time.Duration, numbe
 		}
 		class := -1
 		if number < len(latest) {
-			class, latest[number] = classOf(time.Duration(r.At-latest[number])), r.At
+			class, latest[number] = interval.ClassOf(time.Duration(r.At-latest[number])), r.At
 		} else {
 			latest = append(latest, r.At)
 		}

@@ -15,6 +15,7 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/spingrid/spingrid/engine/interval"
 	"github.com/spingrid/spingrid/engine/param"
 	"github.com/spingrid/spingrid/results/internal/atomicfile"
 	"github.com/spingrid/spingrid/results/internal/parquetfile"
@@ -47,9 +48,9 @@ func className(class int) string {
 	case -1:
 		return "-"
 	case longest:
-		return "> " + classes[longest-1].name
+		return "> " + interval.Name(longest-1)
 	}
-	return "≤ " + classes[class].name
+	return "≤ " + interval.Name(class)
 }
 
 func percent(part, whole int64) string {
@@ -121,7 +122,7 @@ func (a *Intervals) eachRow(ctx context.Context, write func(savedRow) error) err
 	counts, current := map[int]int64{}, 0
 	flush := func() error {
 		for _, key := range slices.Sorted(maps.Keys(counts)) {
-			if err := write(savedRow{a.extents[key/len(classes)], a.stepEnd(current), key % len(classes), counts[key]}); err != nil {
+			if err := write(savedRow{a.extents[key/interval.Classes], a.stepEnd(current), key % interval.Classes, counts[key]}); err != nil {
 				return err
 			}
 		}
@@ -133,7 +134,7 @@ func (a *Intervals) eachRow(ctx context.Context, write func(savedRow) error) err
 			err, current = flush(), step
 		}
 		if class >= 0 {
-			counts[number*len(classes)+class]++
+			counts[number*interval.Classes+class]++
 		}
 		return err
 	})
@@ -176,10 +177,10 @@ func (a *Intervals) saveParquet(ctx context.Context, out io.Writer, fields []par
 			id = parquetfile.Text(r.id())
 		}
 		if r.class != longest {
-			end = parquetfile.Float(classes[r.class].end.Seconds())
+			end = parquetfile.Float(interval.End(r.class).Seconds())
 		}
 		return table.Write([]parquetfile.Value{
-			parquetfile.Float(seconds(r.until)), optionalText(r.volume), id, parquetfile.Text(classes[r.class].name), end, parquetfile.Int(r.count),
+			parquetfile.Float(seconds(r.until)), optionalText(r.volume), id, parquetfile.Text(interval.Name(r.class)), end, parquetfile.Int(r.count),
 		})
 	})
 	if err != nil {
@@ -204,9 +205,9 @@ func (a *Intervals) saveCSV(ctx context.Context, out io.Writer, fields []parquet
 	err := a.eachRow(ctx, func(r savedRow) error {
 		end := ""
 		if r.class != longest {
-			end = format(classes[r.class].end)
+			end = format(interval.End(r.class))
 		}
-		return table.Write([]string{format(r.until), inert(r.volume), inert(r.id()), classes[r.class].name, end, strconv.FormatInt(r.count, 10)})
+		return table.Write([]string{format(r.until), inert(r.volume), inert(r.id()), interval.Name(r.class), end, strconv.FormatInt(r.count, 10)})
 	})
 	table.Flush()
 	return cmp.Or(err, table.Error())
