@@ -73,6 +73,7 @@ func TestFilterAndSort(t *testing.T) {
 		{"memory>1GB;disks_data<=60", "", "60: 60:24GB"},
 		{"memory_bytes<1GB;disks_cache=6,9", "-memory", "60:240MB 90:240MB 60: 90:"},
 		{"energy_saving>=45%", "-energy_saving", "90:24GB 60:24GB"},
+		{"energy_j<1.5kJ;disks_data=90", "", "90:24GB"},
 		{"energy_j<1500;disks_data==90.0", "", "90:24GB"},
 	} {
 		o := analysis.SummaryOptions{Format: "csv", Where: strings.Split(test.where, ";")}
@@ -102,6 +103,8 @@ func TestMistakesNameTheRemedy(t *testing.T) {
 		"write NAME=VALUE":                           {Where: []string{"raposda"}},
 		"use = or !=":                                {Where: []string{"system>normal"}},
 		`"lots" is not a number`:                     {Where: []string{"energy_j>lots"}},
+		"in a unit of energy_j":                      {Where: []string{"energy_j>20%"}},
+		"write 20% for a percentage":                 {Where: []string{"energy_saving<20"}},
 		"no run meets --where energy_j<0":            {Where: []string{"energy_j<0"}},
 		"choose table, markdown or csv":              {Format: "json"},
 	} {
@@ -162,4 +165,8 @@ func TestBriefFitsEightyColumns(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestASavingWithoutABaselineIsExplained(t *testing.T) {
+	contains(t, summarise(t, one(figures{}).open(t), analysis.SummaryOptions{Metrics: []string{"energy_saving"}}), "savings need a baseline")
 }

@@ -66,14 +66,9 @@ func (s *Study) parseCondition(name, operator, text string) (func(*Case) bool, e
 	case err != nil:
 		return nil, err
 	case isMetric:
-		bound := quantity(typed(text), unitOf(name))
-		if share, ok := strings.CutSuffix(text, "%"); ok {
-			bound = asNumber(typed(share)) / 100
-		}
-		if math.IsNaN(bound) {
-			return nil, Mistakef("%q is not a number", text)
-		}
-		return func(c *Case) bool { return holds(operator, s.Estimate(name, c).Mean-bound) }, nil
+		m, _ := s.Metric(name)
+		bound, err := m.parse(text)
+		return func(c *Case) bool { return holds(operator, s.Estimate(name, c).Mean-bound) }, err
 	case operator == "=" || operator == "!=":
 		equal, err := s.oneOf(name, text)
 		return func(c *Case) bool { return ignores(c) || equal(c) == (operator == "=") }, err
@@ -83,6 +78,26 @@ func (s *Study) parseCondition(name, operator, text string) (func(*Case) bool, e
 		return nil, Mistakef("%s cannot be less or more than %q; use = or !=", name, text)
 	}
 	return func(c *Case) bool { return ignores(c) || holds(operator, compare(c.first)) }, nil
+}
+
+// parse reads a value of the metric, which may be in any unit that a table shows.
+func (m Metric) parse(text string) (float64, error) {
+	if x := quantity(typed(text), unitOf(m.Name)); x > 1 && !m.Own && slices.Equal(m.units, percent) {
+		return 0, Mistakef("%s is a fraction, and never above 1; write %s%% for a percentage", m.Name, text)
+	} else if !math.IsNaN(x) {
+		return x, nil
+	}
+	for _, unit := range m.units {
+		if number, ok := strings.CutSuffix(text, unit.Symbol); ok {
+			// Dividing makes 57% the number that 0.57 is.
+			if x := asNumber(typed(strings.TrimSpace(number))); unit.Size < 1 && !math.IsNaN(x) {
+				return x / math.Round(1/unit.Size), nil
+			} else if !math.IsNaN(x) {
+				return x * unit.Size, nil
+			}
+		}
+	}
+	return 0, Mistakef("%q is not a number in a unit of %s", text, m.Name)
 }
 
 // ordered reports whether a column of labels holds numbers, sizes or times.

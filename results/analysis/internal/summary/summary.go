@@ -115,8 +115,11 @@ func Means(s *study.Study, cases []*study.Case, metrics []study.Metric) *Table {
 }
 
 func against(s *study.Study, metrics []study.Metric) string {
-	if s.Manifest.Baseline == "" || !slices.ContainsFunc(metrics, func(m study.Metric) bool { return m.Name == study.Saving }) {
+	switch {
+	case !slices.ContainsFunc(metrics, func(m study.Metric) bool { return m.Name == study.Saving }):
 		return "."
+	case s.Manifest.Baseline == "":
+		return "; savings need a baseline in the sweep file."
 	}
 	return "; savings are paired with " + s.Manifest.Baseline + "."
 }
