@@ -132,6 +132,15 @@ func TestDisksComeAndGo(t *testing.T) {
 	expect(t, out.Timeline[47], map[string]float64{"devices_on": 1, "disks_spinning": 1})
 }
 
+func TestSwitchingOffPaysForAnInstantSpinDown(t *testing.T) {
+	model := engine.NewModel(roundDisk(t, settings{"spin_down_time": 0}))
+	out := enginetest.Run(t, enginetest.Job(t, policy(func(sim *engine.Sim) serveFunc {
+		engine.NewTimer(sim, (*engine.Device).SwitchOff).Set(sec(3), sim.AddDevice(model, engine.DataDisk, engine.Never))
+		return nil
+	}), nil, enginetest.Objects(sec(10))))
+	expect(t, out.Figures, map[string]float64{"spin_downs": 1, "energy_j": 3*6 + 8})
+}
+
 // stepDisk is the round disk as a state machine that ticks once a second. It
 // returns the energy used by the end of each second.
 func stepDisk(arrivals []int, timeout, end int) (energy []float64) {

@@ -28,7 +28,7 @@ func (d *Device) addUsageUntil(t Time, sum *usage) {
 	switch {
 	case d.cold:
 		standby = t - d.onAt
-	case t > d.sleepAt:
+	case t > d.sleepAt || t == d.offAt && m.spins:
 		stopping := min(t-d.sleepAt, m.spinDown)
 		sum.spinDowns++
 		down += stopping

@@ -87,7 +87,7 @@ func TestBindIsCanonicalAndReportsEveryMistake(t *testing.T) {
 }
 
 func TestFormatSize(t *testing.T) {
-	for bytes, want := range map[int64]string{0: "0B", 512: "512B", 4096: "4KiB", 16e9: "16GB", 1830000000001: "1.83TB", 2 << 30: "2GiB"} {
+	for bytes, want := range map[int64]string{0: "0B", 512: "512B", 4096: "4KiB", 16e9: "16GB", 1830000000001: "1.83TB", 2 << 30: "2GiB", 3068585085 << 10: "3.142TB"} {
 		if got := FormatSize(bytes); got != want {
 			t.Errorf("%d is %s, want %s", bytes, got, want)
 		}

@@ -73,7 +73,7 @@ func scale(text string, number *big.Rat, factor int64) (int64, error) {
 // FormatSize writes a size for a message, such as "16GB", "4KiB" or "1.83TB".
 func FormatSize(bytes int64) string {
 	for _, unit := range []string{"PiB", "TiB", "GiB", "MiB", "KiB"} {
-		if factor := sizeUnits[strings.ToLower(unit)]; bytes%factor == 0 && bytes%1000 != 0 {
+		if factor := sizeUnits[strings.ToLower(unit)]; bytes%factor == 0 && bytes%1000 != 0 && bytes/factor < 10_000 {
 			return strconv.FormatInt(bytes/factor, 10) + unit
 		}
 	}
