@@ -50,7 +50,7 @@ func newZipfStream(z *zipf, seed engine.Seed) *zipfStream {
 	}
 	s.unknown = make([]unknownFile, len(s.batch))
 	if z.files <= 32*z.phases*s.ranks.distinct(perPhase) {
-		s.itemByFile = make([]uint32, z.files)
+		s.itemByFile = newLargeTable(z.files)
 	}
 	s.next = poissonGap(s.arrivals, s.meanGap)
 	return s

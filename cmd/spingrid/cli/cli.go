@@ -18,6 +18,7 @@ import (
 
 // Main runs the command in os.Args and exits.
 func Main(policies ...*engine.PolicyKind) {
+	limitMemory()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// A second signal ends the process at once, which the store survives.
 	context.AfterFunc(ctx, stop)

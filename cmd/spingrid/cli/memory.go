@@ -12,9 +12,9 @@ import (
 	"github.com/spingrid/spingrid/engine/param"
 )
 
-// The collector lets garbage grow as large as the live heap, and knows nothing of a
-// cap on the process. Untold, it would die at a cap that a sweep needs half of.
-func init() {
+// limitMemory tells the collector of any cap on the process. It lets garbage grow as
+// large as the live heap, and would otherwise die at a cap that a sweep needs half of.
+func limitMemory() {
 	// The rest is for what the runtime does not count, and for gaps in the heap.
 	debug.SetMemoryLimit(min(debug.SetMemoryLimit(-1), memoryRoom(os.DirFS("/"))/4*3))
 }
