@@ -1,0 +1,141 @@
+package main
+
+import (
+	"flag"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"go/types"
+	"io/fs"
+	"os"
+	"path"
+	"slices"
+	"strings"
+	"testing"
+)
+
+var update = flag.Bool("update", false, "add new exported names to testdata/api.txt")
+
+var repository = os.DirFS("../..")
+
+// Each exported name is a promise, so -update only ever adds lines.
+func TestExportedNamesAreThoseListed(t *testing.T) {
+	data, err := os.ReadFile("testdata/api.txt")
+	if err != nil {
+		t.Fatal(err)
+	}
+	listed := strings.FieldsFunc(string(data), func(r rune) bool { return r == '\n' || r == '\r' })
+	exported := exportedNames(t)
+	if *update {
+		listed = slices.Compact(slices.Sorted(slices.Values(slices.Concat(listed, exported))))
+		if err := os.WriteFile("testdata/api.txt", []byte(strings.Join(listed, "\n")+"\n"), 0o666); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for _, name := range listed {
+		if !slices.Contains(exported, name) {
+			t.Errorf("this was promised, and is gone or changed: %s", name)
+		}
+	}
+	for _, name := range exported {
+		if !slices.Contains(listed, name) {
+			t.Errorf("hide this, or promise it with make generate: %s", name)
+		}
+	}
+}
+
+func exportedNames(t *testing.T) (names []string) {
+	for _, folder := range []string{"cmd", "engine", "grid", "hcl", "policies", "results"} {
+		err := fs.WalkDir(repository, folder, func(file string, entry fs.DirEntry, err error) error {
+			switch {
+			case err != nil:
+				return err
+			case entry.Name() == "internal" || entry.Name() == "testdata":
+				return fs.SkipDir
+			case path.Ext(file) != ".go" || strings.HasSuffix(file, "_test.go"):
+				return nil
+			}
+			parsed, err := parser.ParseFile(token.NewFileSet(), path.Join("../..", file), nil, 0)
+			if err != nil {
+				return err
+			}
+			ast.FileExports(parsed)
+			for _, declaration := range parsed.Decls {
+				for _, name := range describe(declaration) {
+					names = append(names, path.Dir(file)+": "+name)
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	return names
+}
+
+func describe(declaration ast.Decl) (names []string) {
+	switch d := declaration.(type) {
+	case *ast.FuncDecl:
+		if d.Recv == nil {
+			return []string{d.Name.Name + " " + typeText(d.Type)}
+		}
+		if receiver := strings.TrimPrefix(typeText(d.Recv.List[0].Type), "*"); ast.IsExported(receiver) {
+			return []string{receiver + "." + d.Name.Name + " " + typeText(d.Type)}
+		}
+	case *ast.GenDecl:
+		for _, spec := range d.Specs {
+			switch s := spec.(type) {
+			case *ast.ValueSpec:
+				for _, name := range s.Names {
+					names = append(names, name.Name+" "+d.Tok.String())
+				}
+			case *ast.TypeSpec:
+				names = append(names, describeType(s)...)
+			}
+		}
+	}
+	return names
+}
+
+// A struct has a line for each field, since it may gain more. An interface may not.
+func describeType(s *ast.TypeSpec) []string {
+	structure, ok := s.Type.(*ast.StructType)
+	if !ok {
+		return []string{s.Name.Name + " type " + typeText(s.Type)}
+	}
+	names := []string{s.Name.Name + " type struct"}
+	for _, field := range structure.Fields.List {
+		if field.Names == nil {
+			names = append(names, s.Name.Name+" embeds "+typeText(field.Type))
+		}
+		for _, name := range field.Names {
+			names = append(names, s.Name.Name+"."+name.Name+" "+typeText(field.Type))
+		}
+	}
+	return names
+}
+
+// typeText leaves out the names of parameters and results, which callers never see.
+func typeText(expression ast.Expr) string {
+	ast.Inspect(expression, func(node ast.Node) bool {
+		if function, ok := node.(*ast.FuncType); ok {
+			function.Params, function.Results = unnamed(function.Params), unnamed(function.Results)
+		}
+		return true
+	})
+	return types.ExprString(expression)
+}
+
+func unnamed(fields *ast.FieldList) *ast.FieldList {
+	if fields == nil {
+		return nil
+	}
+	var bare ast.FieldList
+	for _, field := range fields.List {
+		for range max(len(field.Names), 1) {
+			bare.List = append(bare.List, &ast.Field{Type: field.Type})
+		}
+	}
+	return &bare
+}
