@@ -24,10 +24,10 @@ type word string
 
 func get[T any](v Values, name string) (value T) {
 	switch held := v[name].(type) {
-	case T:
-		return held
 	case nil, word:
 		return value
+	case T:
+		return held
 	default:
 		panic(fmt.Sprintf("parameter %s is a %T, but was read as a %T", name, held, value))
 	}
