@@ -79,7 +79,8 @@ def expected(table: str, columns: list[str], run_ids: list[str]) -> dict[str, li
 
 
 def check_readers(path: Path, want: dict[str, list[Any]]) -> None:
-    arrow, frame, polar, duck = pq.read_table(path), pd.read_parquet(path), pl.read_parquet(path), duckdb.read_parquet(str(path))
+    arrow, frame = pq.read_table(path), pd.read_parquet(path)
+    polar, duck = pl.read_parquet(path), duckdb.read_parquet(str(path))
     assert list(want) == arrow.column_names == list(frame.columns) == polar.columns == duck.columns
     for place, (name, values) in enumerate(want.items()):
         nulls = None in values
