@@ -13,6 +13,9 @@ from sweeps import Spingrid
 
 WHOLE_DISK, SMALL_CACHE = 2 * 10**12, 10**9
 SIMPY_REQUESTS = 100_000
+# libCacheSim's default hash table is far larger than this workload needs, which slows it.
+DEFAULT_HASHPOWER = 24
+HASHPOWERS = (16, 20, DEFAULT_HASHPOWER)
 
 
 def one_round(spingrid: Spingrid, requests: Requests, trace: Path, scale: float) -> Iterator[tuple[str, float]]:
@@ -20,12 +23,12 @@ def one_round(spingrid: Spingrid, requests: Requests, trace: Path, scale: float)
     hours = 12 * scale
     ours = {}
     for label, cache in (("whole cache disk", WHOLE_DISK), ("1GB cache", SMALL_CACHE)):
-        # libCacheSim gets the best of several sizes of hash table.
-        lru = min(libcachesim_lru(trace, cache, power) for power in (16, 20, 24)) * 1e9 / len(requests.file)
+        lru = {power: libcachesim_lru(trace, cache, power) * 1e9 / len(requests.file) for power in HASHPOWERS}
         ours[cache] = cost = spingrid.run("grid", hours=hours, cache=cache)
         yield f"{label}: spingrid's 72-run RAPoSDA sweep, CPU ns a request", cost.ns_per_request
-        yield f"{label}: libCacheSim's LRU, CPU ns a request", lru
-        yield f"{label}: spingrid's rate over libCacheSim's", lru / cost.ns_per_request
+        for setting, ns in (("default", lru[DEFAULT_HASHPOWER]), ("tuned", min(lru.values()))):
+            yield f"{label}: libCacheSim's LRU, {setting}, CPU ns a request", ns
+            yield f"{label}: spingrid's rate over libCacheSim's, {setting}", ns / cost.ns_per_request
     whole = ours[WHOLE_DISK]
 
     count = min(SIMPY_REQUESTS, len(requests.file))
