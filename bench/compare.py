@@ -29,15 +29,17 @@ def one_round(spingrid: Spingrid, requests: Requests, trace: Path, scale: float)
         for setting, ns in (("default", lru[DEFAULT_HASHPOWER]), ("tuned", min(lru.values()))):
             yield f"{label}: libCacheSim's LRU, {setting}, CPU ns a request", ns
             yield f"{label}: spingrid's rate over libCacheSim's, {setting}", ns / cost.ns_per_request
-    whole = ours[WHOLE_DISK]
 
     count = min(SIMPY_REQUESTS, len(requests.file))
     simpy_ns = simpy_array(requests, count) * 1e9 / count
     yield "SimPy's always-on array, CPU ns a request", simpy_ns
-    yield "spingrid's rate over SimPy's", simpy_ns / whole.ns_per_request
+    yield "spingrid's rate over SimPy's", simpy_ns / ours[WHOLE_DISK].ns_per_request
 
-    yield "two workers against one, by the clock", whole.wall_s / spingrid.run("grid", workers=2, hours=hours).wall_s
-    yield "10,000 data disks against 128, CPU", spingrid.run("grid", hours=hours, disks=10_000).cpu_s / whole.cpu_s
+    two_workers = spingrid.run("grid", workers=2, hours=hours)
+    usual = spingrid.run("grid", hours=hours)
+    yield "two workers against one, by the clock", usual.wall_s / two_workers.wall_s
+    yield "cores that two workers keep busy", two_workers.cpu_s / two_workers.wall_s
+    yield "10,000 data disks against 128, CPU", spingrid.run("grid", hours=hours, disks=10_000).cpu_s / usual.cpu_s
 
     runs = round(100_000 * scale)
     few, many = (
