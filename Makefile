@@ -69,7 +69,7 @@ reproduce: build
 generate:
 	rm -f cmd/spingrid/cli/examples/*.hcl
 	cp examples/*.hcl cmd/spingrid/cli/examples/
-	$(GO) test ./cmd/spingrid ./cmd/spingrid/cli -run 'TestReference|TestExportedNames' -update
+	$(GO) test ./cmd/spingrid ./cmd/spingrid/cli -run 'TestReference|TestExportedNames|TestFiguresChange' -update
 
 install: build
 	mkdir -p "$(DESTDIR)$(PREFIX)/bin"

@@ -3,18 +3,15 @@
 package cli
 
 import (
-	"maps"
 	"path/filepath"
 	"slices"
 	"testing"
-
-	"github.com/spingrid/spingrid/results"
 )
 
 // TestExternalProcessorsAgree runs every model with and without fused multiply-add,
 // which is where processors differ. It needs an amd64 machine and qemu-aarch64.
 func TestExternalProcessorsAgree(t *testing.T) {
-	sweeps, _ := filepath.Glob("testdata/processors/*.hcl")
+	sweeps := sweepsOfEveryModel()
 	runAll := func(t *testing.T, command ...string) (dirs []string) {
 		for _, path := range sweeps {
 			dirs = append(dirs, t.TempDir())
@@ -24,7 +21,6 @@ func TestExternalProcessorsAgree(t *testing.T) {
 		return dirs
 	}
 	want := runAll(t, "spingrid")
-	wantEveryModel(t, want)
 
 	build := func(t *testing.T, target string) string {
 		program := filepath.Join(t.TempDir(), "spingrid")
@@ -41,33 +37,5 @@ func TestExternalProcessorsAgree(t *testing.T) {
 				t.Run(filepath.Base(sweeps[i]), func(t *testing.T) { wantSameTables(t, got, want[i]) })
 			}
 		})
-	}
-}
-
-func wantEveryModel(t *testing.T, dirs []string) {
-	t.Helper()
-	used := map[string]int{}
-	for _, dir := range dirs {
-		m, err := results.ReadManifest(dir)
-		if err != nil {
-			t.Fatal(err)
-		}
-		maps.Copy(used, m.Revisions)
-	}
-	catalog, err := newCatalog(nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	var models []string
-	for _, kind := range catalog.Policies {
-		models = append(models, "policy "+kind.Name)
-	}
-	for _, kind := range catalog.Workloads {
-		models = append(models, "workload "+kind.Name)
-	}
-	for _, model := range models {
-		if _, ok := used[model]; !ok {
-			t.Errorf("no sweep in testdata/processors uses the %s; add it to one", model)
-		}
 	}
 }

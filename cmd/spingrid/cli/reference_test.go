@@ -10,7 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 )
 
-var updateReference = flag.Bool("update", false, "rewrite docs/reference.md from the declarations")
+var update = flag.Bool("update", false, "rewrite docs/reference.md and testdata/models/digests.json")
 
 const referenceCommand = "go test ./cmd/spingrid/cli -run TestReference -update"
 
@@ -21,7 +21,7 @@ func TestReference(t *testing.T) {
 		t.Fatal(err)
 	}
 	want := referencePage(describedGroups(catalog))
-	if *updateReference {
+	if *update {
 		if err := os.WriteFile(path, []byte(want), 0o666); err != nil {
 			t.Fatal(err)
 		}
