@@ -65,14 +65,6 @@ func TestFiguresChangeOnlyWithTheirRunIDs(t *testing.T) {
 	}
 }
 
-func succeed(t *testing.T, args ...string) {
-	t.Helper()
-	var output, errors strings.Builder
-	if status := execute(t.Context(), args, &output, &errors, nil); status != 0 {
-		t.Fatalf("%v: exit status %d\n%s", args, status, &errors)
-	}
-}
-
 // addDigests leaves out nulls and savings, which depend on the sweep's other systems.
 func addDigests(t *testing.T, to map[string]digests, sweep, table string) {
 	t.Helper()

@@ -25,6 +25,14 @@ func writeSweep(t testing.TB, source string) string {
 	return path
 }
 
+func succeed(t testing.TB, args ...string) {
+	t.Helper()
+	var stdout, stderr strings.Builder
+	if status := execute(t.Context(), args, &stdout, &stderr, nil); status != 0 {
+		t.Fatalf("%v: exit status %d\n%s", args, status, &stderr)
+	}
+}
+
 func TestManyFailuresAreReportedAFewTimes(t *testing.T) {
 	broken := &engine.PolicyKind{Name: "broken", New: func(*engine.Sim, param.Values) engine.Policy { panic("no such luck") }}
 	path := writeSweep(t, `

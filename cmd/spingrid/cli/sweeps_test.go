@@ -1,7 +1,6 @@
 package cli
 
 import (
-	"io"
 	"path/filepath"
 	"testing"
 )
@@ -22,9 +21,7 @@ func BenchmarkSweeps(b *testing.B) {
 		b.Run(c.name, func(b *testing.B) {
 			for b.Loop() {
 				args := append([]string{"run", filepath.Join("../../..", c.args[0]), "-o", b.TempDir()}, c.args[1:]...)
-				if status := execute(b.Context(), args, io.Discard, io.Discard, nil); status != 0 {
-					b.Fatalf("exit status %d", status)
-				}
+				succeed(b, args...)
 			}
 		})
 	}
